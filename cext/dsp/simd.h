@@ -1,0 +1,167 @@
+/* Vector code, written once for every width.
+ *
+ * The kernels of a module NAME.pyx stand in NAME.h beside it. Cython includes that header, which
+ * gives the portable build (four lanes: SSE2, NEON). On x86-64 setup.py compiles it a second time
+ * with SIMD_WIDE (eight lanes: AVX2, FMA), and each KERNEL picks its version when the module loads.
+ *
+ * Arrays are padded to a multiple of TILE floats, so loops step by LANES and have no tail.
+ */
+#ifndef STREAMSEP_SIMD_H
+#define STREAMSEP_SIMD_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
+#define TILE 8
+#ifdef SIMD_WIDE
+#define LANES 8
+#else
+#define LANES 4
+#endif
+
+#define INLINE static inline __attribute__((always_inline, unused))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* Whether this processor runs the wide build. STREAMSEP_SIMD=portable says that it does not. */
+INLINE int simd_wide(void) {
+#if defined(__x86_64__)
+    const char *asked = getenv("STREAMSEP_SIMD");
+    if (asked && !strcmp(asked, "portable")) return 0;
+    __builtin_cpu_init();
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+    return 0;
+#endif
+}
+
+/* KERNEL(void, scale, (float *x, int n)) { ... } defines scale(x, n). */
+#if defined(SIMD_WIDE)
+#define KERNEL(type, name, parameters) \
+    __attribute__((visibility("hidden"))) type name##_wide parameters
+#elif defined(SIMD_DISPATCH)
+#define KERNEL(type, name, parameters)                                 \
+    __attribute__((visibility("hidden"))) type name##_wide parameters; \
+    static type name##_portable parameters;                            \
+    static type(*name) parameters;                                     \
+    __attribute__((constructor)) static void choose_##name(void) {     \
+        name = simd_wide() ? name##_wide : name##_portable;            \
+    }                                                                  \
+    static type name##_portable parameters
+#else
+#define KERNEL(type, name, parameters) __attribute__((unused)) static type name parameters
+#endif
+
+typedef float vec __attribute__((vector_size(4 * LANES)));
+typedef int32_t ivec __attribute__((vector_size(4 * LANES))); /* also what a comparison yields */
+typedef float unaligned_vec __attribute__((vector_size(4 * LANES), aligned(4)));
+
+INLINE vec load(const float *from) { return *(const unaligned_vec *)from; }
+INLINE void store(float *to, vec x) { *(unaligned_vec *)to = x; }
+INLINE vec splat(float x) { return x - (vec){0}; }
+INLINE vec choose(ivec when, vec yes, vec no) {
+    return (vec)((when & (ivec)yes) | (~when & (ivec)no));
+}
+INLINE vec vabs(vec x) { return (vec)((ivec)x & 0x7fffffff); }
+
+/* vmax(x, floor) and vmin(x, top) give the bound where x is NaN. */
+#if defined(SIMD_WIDE)
+INLINE vec vsqrt(vec x) { return _mm256_sqrt_ps(x); }
+INLINE vec vmax(vec x, vec y) { return _mm256_max_ps(x, y); }
+INLINE vec vmin(vec x, vec y) { return _mm256_min_ps(x, y); }
+#elif defined(__x86_64__)
+INLINE vec vsqrt(vec x) { return _mm_sqrt_ps(x); }
+INLINE vec vmax(vec x, vec y) { return _mm_max_ps(x, y); }
+INLINE vec vmin(vec x, vec y) { return _mm_min_ps(x, y); }
+#elif defined(__aarch64__)
+INLINE vec vsqrt(vec x) { return vsqrtq_f32(x); }
+INLINE vec vmax(vec x, vec y) { return vmaxnmq_f32(x, y); }
+INLINE vec vmin(vec x, vec y) { return vminnmq_f32(x, y); }
+#else
+INLINE vec vsqrt(vec x) { return (vec){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])}; }
+INLINE vec vmax(vec x, vec y) { return choose(x > y, x, y); }
+INLINE vec vmin(vec x, vec y) { return choose(x < y, x, y); }
+#endif
+
+INLINE float vsum(vec x) {
+#if defined(SIMD_WIDE)
+    __m128 half = _mm256_castps256_ps128(x) + _mm256_extractf128_ps(x, 1);
+#else
+    vec half = x;
+#endif
+    return (half[0] + half[2]) + (half[1] + half[3]);
+}
+
+/* 0, 1, 2, ... */
+INLINE ivec lane_numbers(void) {
+#if LANES == 8
+    return (ivec){0, 1, 2, 3, 4, 5, 6, 7};
+#else
+    return (ivec){0, 1, 2, 3};
+#endif
+}
+
+/* Lanes of a, then b, picked by number. One or two instructions where `from` is constant. */
+INLINE vec shuffle(vec a, vec b, ivec from) {
+#if defined(__clang__)
+    vec picked = a;
+    UNROLLED for (int i = 0; i < LANES; i++)
+        picked[i] = from[i] < LANES ? a[from[i] % LANES] : b[from[i] % LANES];
+    return picked;
+#else
+    return __builtin_shuffle(a, b, from);
+#endif
+}
+
+INLINE vec reversed(vec x) { return shuffle(x, x, LANES - 1 - lane_numbers()); }
+
+/* Natural logarithm of a positive, normal x, from the series of atanh; good to about 1e-7. */
+INLINE vec vlog(vec x) {
+    ivec exponent = ((ivec)x - 0x3f3504f3) >> 23; /* leaves a mantissa within sqrt 2 of 1 */
+    vec mantissa = (vec)((ivec)x - exponent * (1 << 23));
+    vec z = (mantissa - 1) / (mantissa + 1), zz = z * z;
+    vec series = z * (2 + zz * (2.f / 3 + zz * (2.f / 5 + zz * (2.f / 7))));
+    return series + 0.69314718f * __builtin_convertvector(exponent, vec);
+}
+
+/* e^x with x held between -87 and 87; relative error about 1e-6. */
+INLINE vec vexp(vec x) {
+    x = vmin(vmax(x, splat(-87)), splat(87));
+    ivec biased = __builtin_convertvector(x * 1.44269504f + 127.5f, ivec);
+    vec r = x - 0.69314718f * __builtin_convertvector(biased - 127, vec);
+    vec tail = 1.f / 24 + r * (1.f / 120 + r * (1.f / 720));
+    return (1 + r * (1 + r * (0.5f + r * (1.f / 6 + r * tail)))) * (vec)(biased << 23);
+}
+
+/* Complex numbers, one to a lane. In memory real and imaginary parts lie in separate arrays. */
+typedef struct {
+    vec re, im;
+} cvec;
+
+INLINE cvec cload(const float *re, const float *im) { return (cvec){load(re), load(im)}; }
+INLINE void cstore(float *re, float *im, cvec x) { store(re, x.re), store(im, x.im); }
+INLINE cvec cplus(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
+INLINE cvec cminus(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }
+INLINE cvec cscale(cvec a, vec by) { return (cvec){a.re * by, a.im * by}; }
+INLINE cvec conjugate(cvec a) { return (cvec){a.re, -a.im}; }
+INLINE vec cpower(cvec a) { return a.re * a.re + a.im * a.im; }
+INLINE cvec cchoose(ivec when, cvec yes, cvec no) {
+    return (cvec){choose(when, yes.re, no.re), choose(when, yes.im, no.im)};
+}
+INLINE cvec ctimes(cvec a, cvec b) {
+    return (cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+/* sum + a b */
+INLINE cvec cfma(cvec a, cvec b, cvec sum) {
+    return (cvec){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+#endif

@@ -1,0 +1,3 @@
+from streamsep.cli.main import main
+
+main()

@@ -1,0 +1,89 @@
+"""The entry point: the commands, and errors as a line on standard error."""
+
+import importlib
+import importlib.util
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from streamsep._version import VERSION
+from streamsep.cli.output import warn
+from streamsep.errors import StreamsepError, printable
+
+# Each is the function of that name in the module of that name.
+COMMANDS = (
+    "run",
+    "render",
+    "separate",
+    "train",
+    "check",
+    "bench",
+    "demo",
+    "devices",
+    "presets",
+    "nodes",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from streamsep._native.dsp.memory import simd_path
+
+        print(f"streamsep {VERSION} ({simd_path()})")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the vector code in use.",
+        ),
+    ] = False,
+) -> None:
+    """Separate and clean live sound. Try `streamsep demo`, then `streamsep run two-talkers`."""
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        callback=_top,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"streamsep.cli.{name}"):
+            app.command()(getattr(importlib.import_module(f"streamsep.cli.{name}"), name))
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    warn(str(message))
+
+
+def main() -> None:
+    # Idle BLAS threads spin for longer than most commands take.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    warnings.showwarning = _show_warning
+    # Unwinding, rather than dying, removes half-written files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        _application()(prog_name="streamsep")
+    except Exception as error:
+        if os.environ.get("STREAMSEP_TRACEBACK"):
+            raise
+        if isinstance(error, StreamsepError):
+            message, status = str(error), error.exit_status
+        else:
+            message = f"{type(error).__name__}: {error}\nSTREAMSEP_TRACEBACK=1 shows where."
+            status = 1
+        print(f"streamsep: {printable(message)}", file=sys.stderr)
+        sys.exit(status)

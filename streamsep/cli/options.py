@@ -1,0 +1,45 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from streamsep.errors import StreamsepError
+
+if TYPE_CHECKING:
+    from streamsep.preset.description import Preset
+
+PresetName = Annotated[
+    str, typer.Argument(metavar="PRESET", help="A built-in preset's name, or a YAML file.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NODE.NAME=VALUE", help="Set a parameter. Repeatable."),
+]
+Teach = Annotated[
+    list[Path] | None,
+    typer.Option("--teach", metavar="FILE", help="A model, or audio to train on. Repeatable."),
+]
+Rate = Annotated[int, typer.Option("--rate", metavar="HZ", help="Sample rate.")]
+Channels = Annotated[
+    int | None,
+    typer.Option("--channels", metavar="N", help="Input channels. [default: the preset's fewest]"),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, str]:
+    parsed = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise StreamsepError(f"--set {setting} has no value; write --set {setting}=VALUE")
+        parsed[name.strip()] = value
+    return parsed
+
+
+def chosen_preset(name: str, settings: list[str] | None, teach: list[Path] | None) -> "Preset":
+    from streamsep.preset.description import read_preset
+
+    return read_preset(name).adjusted(parse_settings(settings), teach or ())

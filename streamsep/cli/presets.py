@@ -1,0 +1,26 @@
+from typing import Annotated
+
+import typer
+
+from streamsep.cli.output import print_table
+
+
+def presets(
+    name: Annotated[str | None, typer.Argument(help="Print this one, to start from.")] = None,
+) -> None:
+    """List the built-in presets."""
+    from streamsep.nodes.table import MAX_CHANNELS
+    from streamsep.preset.description import read_preset
+    from streamsep.preset.library import builtin_presets, find_preset
+
+    if name is not None:
+        if name not in builtin_presets():
+            raise typer.BadParameter(f"no built-in preset is called {name!r}")
+        print(find_preset(name).read_text("utf-8"), end="")
+        return
+    rows = [("PRESET", "INPUTS", "")]
+    for preset in map(read_preset, builtin_presets()):
+        least, most = preset.inputs
+        inputs = "any" if most == MAX_CHANNELS else "-".join(map(str, sorted({least, most})))
+        rows.append((preset.name, inputs, preset.description))
+    print_table(rows)

@@ -1,0 +1,32 @@
+"""The errors that users see."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class StreamsepError(Exception):
+    """Bad input or usage. The message names the cause and, where there is one, the remedy."""
+
+    exit_status = 2
+
+
+class Failure(StreamsepError):
+    """The request was sound, but the machine could not carry it out."""
+
+    exit_status = 1
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about a word that is not among the known ones."""
+    known = list(known)
+    nearest = difflib.get_close_matches(word.lower()[:100], known, n=1)
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    if not known:
+        return "there are none"
+    return f"choose from {', '.join(known[:16])}{', ...' if len(known) > 16 else ''}"
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

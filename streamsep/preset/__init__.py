@@ -1,0 +1,1 @@
+"""YAML, to a checked description, to a plan for the engine."""

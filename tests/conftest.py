@@ -1,0 +1,42 @@
+import subprocess
+import sys
+
+import hypothesis
+import pytest
+import yaml
+
+hypothesis.settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture
+def cli():
+    """Runs the real command line, and expects the given exit status."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "streamsep", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, **options)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def write_preset(tmp_path):
+    """Saves YAML text, or keyword arguments as YAML, and returns the path."""
+
+    def write(text=None, name="preset.yaml", **keys):
+        path = tmp_path / name
+        path.write_text(yaml.safe_dump(keys, sort_keys=False) if text is None else text)
+        return path
+
+    return write
