@@ -18,7 +18,7 @@ test: lint
 lint: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cext
+	PATH="$(BIN):$$PATH" cython-lint $$(find cext -name "*.pyx" -o -name "*.pxd")
 	$(BIN)/mypy
 
 clean:
