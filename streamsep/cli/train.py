@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from streamsep.cli.options import PresetName, Settings, chosen_preset
+from streamsep.cli.output import progress
+from streamsep.errors import StreamsepError, printable
+
+
+def train(
+    preset: PresetName,
+    audio: Annotated[
+        list[Path],
+        typer.Argument(metavar="AUDIO...", help="Files or folders that hold the sound alone."),
+    ],
+    target: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
+    ],
+    settings: Settings = None,
+) -> None:
+    """Learn one voice or instrument for a preset. Use the model with --teach."""
+    from streamsep.learn import teach
+    from streamsep.learn.lesson import audio_files
+    from streamsep.learn.model import save_model
+    from streamsep.preset.instance import parsed_values
+    from streamsep.saving import check_target
+
+    described = chosen_preset(preset, settings, None)
+    trainers = [
+        spec.type.trainer(parsed_values(spec, spec.type.params))
+        for spec in described.nodes.values()
+        if spec.type.trainer
+    ]
+    if not trainers:
+        raise StreamsepError(f"the preset '{described.name}' has no node that can be taught")
+    inputs = [described.path, *(file for path in audio for file in audio_files(path))]
+    check_target(target, inputs)
+    with teach.progress_shown(progress):
+        model = teach.train(audio, trainers[0])
+    save_model(model, target, inputs)
+    print(printable(f"Wrote {target}. Use it with: --teach {target}"))

@@ -1,0 +1,1 @@
+"""Training on example sounds, and the files that keep the result."""

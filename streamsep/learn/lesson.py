@@ -1,0 +1,131 @@
+"""Example recordings of one sound, read from files and folders."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from streamsep.errors import StreamsepError
+
+LEAST_S = 0.5
+MOST_S = 1800
+
+_SILENT_RMS = 1e-7
+_QUIET = 1e-4  # of the mean power: anything weaker is a pause
+_AUDIO_SUFFIXES = {"aif", "aifc", "oga", "opus", *map(str.lower, soundfile.available_formats())}
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    rate: int
+    clips: Sequence[NDArray[np.float32]]  # mono, each at unit power
+
+    @property
+    def seconds(self) -> float:
+        return sum(map(len, self.clips)) / self.rate
+
+    def resampled(self, rate: int) -> "Lesson":
+        return replace(self, rate=rate, clips=[_resample(c, self.rate, rate) for c in self.clips])
+
+    def spectra(
+        self, window: NDArray[Any], hop: int, size: int | None = None, limit: int = 20000
+    ) -> NDArray[np.complex64]:
+        """Frames by bins, without the pauses. Beyond `limit` frames, the hop grows."""
+        hop = max(hop, math.ceil(self.seconds * self.rate / limit))
+        spectra = []
+        for clip in self.clips:
+            frames = sliding_window_view(np.pad(clip, len(window) // 2 + 1), len(window))[::hop]
+            for start in range(0, len(frames), 256):
+                shaped = frames[start : start + 256] * window
+                sounding = np.square(shaped).sum(axis=1) > _QUIET * np.square(window).sum()
+                spectra.append(np.fft.rfft(shaped[sounding], size).astype(np.complex64))
+        return np.concatenate(spectra)[:limit]
+
+
+def read_lesson(paths: Sequence[Path]) -> Lesson:
+    """All these files, and all the audio in these folders, at the lowest rate among them."""
+    files = [file for path in paths for file in audio_files(path)]
+    headers = [_header(file) for file in files]
+    rate = min(header.samplerate for header in headers)
+    share = min(1, MOST_S / max(1, sum(header.duration for header in headers)))
+    if share < 1:
+        warnings.warn(
+            f"training on the first {share:.0%} of each file, which is plenty", stacklevel=1
+        )
+    clips = []
+    for file, header in zip(files, headers, strict=True):
+        clip = _mono(file, math.ceil(share * header.frames))
+        if len(clip) and (level := clip.std(dtype=np.float64)) > _SILENT_RMS:
+            clips.append(_resample((clip / level).astype(np.float32), header.samplerate, rate))
+    _check_enough(clips, rate, ", ".join(map(str, paths[:3])) + ", ..." * (len(paths) > 3))
+    return Lesson(paths[0].resolve().stem, rate, clips)
+
+
+def audio_files(path: Path) -> list[Path]:
+    """The file itself, or what a folder and those below it hold that is named like audio."""
+    if path.is_file():
+        return [path]
+    if not path.is_dir():
+        raise StreamsepError(f"there is no file or folder {path}")
+    found = [
+        file
+        for file in sorted(path.rglob("[!.]*"))
+        if file.suffix[1:].lower() in _AUDIO_SUFFIXES - {"raw"} and file.is_file()
+    ]
+    if not found:
+        raise StreamsepError(f"the folder {path} holds no audio files")
+    return found
+
+
+def _header(file: Path) -> Any:
+    try:
+        return soundfile.info(file)
+    except (soundfile.LibsndfileError, TypeError) as error:  # a .raw file raises the latter
+        raise _unreadable(file, error) from None
+
+
+def _mono(file: Path, frames: int) -> NDArray[np.float32]:
+    try:
+        samples = soundfile.read(file, frames, dtype="float32", always_2d=True)[0]
+    except soundfile.LibsndfileError as error:
+        raise _unreadable(file, error) from None
+    samples = np.nan_to_num(samples, copy=False, nan=0, posinf=0, neginf=0)
+    if not len(samples):
+        return samples[:, 0]
+    mono, levels = samples.mean(axis=1), samples.std(axis=0, dtype=np.float64)
+    # Channels of opposite polarity cancel in the mean.
+    return mono if mono.std(dtype=np.float64) > 0.1 * levels.max() else samples[:, levels.argmax()]
+
+
+def _unreadable(file: Path, error: Exception) -> StreamsepError:
+    reason = getattr(error, "error_string", "it has no header.")
+    return StreamsepError(f"{file} is neither a streamsep model nor readable audio: {reason}")
+
+
+def _check_enough(clips: Sequence[NDArray[np.float32]], rate: int, name: str) -> None:
+    if not clips:
+        raise StreamsepError(f"{name} is silent; training needs a recording of the sound alone")
+    step = max(1, rate // 100)
+    blocks = [clip[: len(clip) // step * step].reshape(-1, step) for clip in clips]
+    seconds = sum((block.var(axis=1) > _QUIET).sum() for block in blocks) * step / rate
+    if seconds < LEAST_S:
+        raise StreamsepError(
+            f"{name} is too short to train on: it has {seconds:.2f} s of sound; "
+            f"give at least {LEAST_S} s, and better 10 s or more"
+        )
+
+
+def _resample(clip: NDArray[np.float32], rate: int, to_rate: int) -> NDArray[np.float32]:
+    if rate == to_rate:
+        return clip
+    from scipy.signal import resample_poly
+
+    return resample_poly(clip, to_rate, rate).astype(np.float32)
