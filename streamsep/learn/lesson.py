@@ -69,6 +69,14 @@ def read_lesson(paths: Sequence[Path]) -> Lesson:
     return Lesson(paths[0].resolve().stem, rate, clips)
 
 
+def synthetic_lesson(number: int) -> Lesson:
+    """Two seconds of a rising sawtooth wave, as wide in band as a usual recording."""
+    rate = 48000
+    pitch_hz = (150 + 70 * number) * 2 ** np.linspace(0, 2, 2 * rate)
+    wave = np.cumsum(pitch_hz / rate) % 1 - 0.5
+    return Lesson(f"untaught {number + 1}", rate, [(wave / wave.std()).astype(np.float32)])
+
+
 def audio_files(path: Path) -> list[Path]:
     """The file itself, or what a folder and those below it hold that is named like audio."""
     if path.is_file():

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from streamsep.errors import StreamsepError
-from streamsep.learn.lesson import Lesson, read_lesson
+from streamsep.learn.lesson import Lesson, read_lesson, synthetic_lesson
 from streamsep.learn.model import Model, is_model_file, load_model
 
 Progress = Callable[[float], None]  # called with the share that is done
 Display = Callable[[str], AbstractContextManager[Progress]]  # opens a bar with this title
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
+_rehearsing = ContextVar("rehearsing", default=False)
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,18 @@ class Trainer:
     train: Callable[[Lesson, Progress], Model]
 
 
-def teach(paths: Sequence[Path], trainer: Trainer) -> list[Model]:
-    """One model for each path: a model file is loaded, and audio is trained on."""
+def teach(paths: Sequence[Path], trainer: Trainer, usual: int = 1) -> list[Model]:
+    """One model for each path: a model file is loaded, and audio is trained on.
+
+    Having no path is an error, except in a rehearsal, where `usual` stand-ins take their place.
+    """
+    if not paths and _rehearsing.get():
+        return [trainer.train(synthetic_lesson(number), _unseen) for number in range(usual)]
+    if not paths:
+        raise StreamsepError(
+            "nothing has been taught; give --teach FILE, a model or a recording of the sound alone"
+            + ", once for each sound" * (usual > 1)
+        )
     return [
         _of_kind(load_model(path), trainer.kind, path)
         if is_model_file(path)
@@ -52,6 +63,16 @@ def progress_shown(display: Display) -> Iterator[None]:
         yield
     finally:
         _display.reset(token)
+
+
+@contextmanager
+def rehearsal() -> Iterator[None]:
+    """Let untaught nodes be built within this block, to find their latency and their cost."""
+    token = _rehearsing.set(True)
+    try:
+        yield
+    finally:
+        _rehearsing.reset(token)
 
 
 def _unseen(share: float) -> None:

@@ -10,7 +10,7 @@ from streamsep.errors import StreamsepError
 from streamsep.learn import lesson
 from streamsep.learn.dictionary import regrid
 from streamsep.learn.model import Model, save_model
-from streamsep.learn.teach import Trainer, progress_shown, teach
+from streamsep.learn.teach import Trainer, progress_shown, rehearsal, teach
 from tests.support import noise
 
 
@@ -32,6 +32,13 @@ def test_each_path_gives_one_model(tmp_path):
     folder, kept = teach([tmp_path / "takes", tmp_path / "kept"], TRAINER)
     assert (folder.name, folder.meta) == ("takes", {"seconds": 2, "rate": 16000})
     assert (kept.name, kept.meta) == ("kept", {"seconds": 7})
+
+
+def test_only_a_rehearsal_does_without_teaching():
+    with rehearsal():
+        assert len(teach([], TRAINER, usual=2)) == 2
+    with pytest.raises(StreamsepError, match="--teach"):
+        teach([], TRAINER)
 
 
 def test_training_reports_progress(tmp_path):
