@@ -26,6 +26,17 @@ Channels = Annotated[
     int | None,
     typer.Option("--channels", metavar="N", help="Input channels. [default: the preset's fewest]"),
 ]
+Bits = Annotated[
+    str | None,
+    typer.Option(
+        "--bits",
+        metavar="16|24|32|float",
+        help="Sample format of OUT. [default: float in WAV, 24 in FLAC and AIFF]",
+    ),
+]
+Stems = Annotated[
+    bool, typer.Option("--stems", help="Write a file for each channel: OUT-1.wav, OUT-2.wav...")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

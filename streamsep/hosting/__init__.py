@@ -1,0 +1,1 @@
+"""Other people's nodes: packages, NumPy functions and LADSPA plugins."""
