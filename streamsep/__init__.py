@@ -7,13 +7,14 @@ from streamsep._version import VERSION
 from streamsep.errors import StreamsepError
 
 if TYPE_CHECKING:
+    from streamsep.offline.task import separate
     from streamsep.processor import Processor, load
 
-__all__ = ["Processor", "StreamsepError", "load"]
+__all__ = ["Processor", "StreamsepError", "load", "separate"]
 __version__ = VERSION
 
 # Imported on first use, so that the command line starts without NumPy.
-_HOMES = {"Processor": "processor", "load": "processor"}
+_HOMES = {"Processor": "processor", "load": "processor", "separate": "offline.task"}
 
 
 def __getattr__(name: str) -> Any:

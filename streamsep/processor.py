@@ -1,5 +1,7 @@
 """Presets from Python."""
 
+import os
+import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from streamsep.audio.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError
+from streamsep.nodes.table import TEACH, quoted
 from streamsep.preset.description import Preset, read_preset
 from streamsep.preset.plan import Graph
 
@@ -18,8 +22,9 @@ class Processor:
     def __init__(self, preset: Preset, rate: int, channels: int | None) -> None:
         self._channels_open = channels is None
         self._early_settings: dict[str, Any] = {}
-        self._graph = Graph(preset, rate, channels or preset.inputs[0])
+        self._graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
         self._engine = self._graph.new_engine()
+        self._turn = threading.Lock()  # the engine runs without the GIL
 
     @property
     def rate(self) -> int:
@@ -46,31 +51,38 @@ class Processor:
 
     def process(self, block: ArrayLike) -> NDArray[np.float32]:
         """Frames by channels in and out, of any length. State carries over to the next call."""
-        samples = np.ascontiguousarray(block, np.float32)
-        if samples.ndim == 1:
-            samples = samples[:, None]
-        if self._channels_open and samples.shape[1] != self.inputs:
-            preset = self._graph.preset.adjusted(self._early_settings)
-            self._graph = Graph(preset, self.rate, samples.shape[1])
-            self._engine = self._graph.new_engine()
-        self._channels_open = False
-        if samples.shape[1:] != (self.inputs,):
-            raise StreamsepError(f"expected frames by {self.inputs} channels, not {samples.shape}")
-        return self._engine.process(samples)
+        with self._turn:
+            allowed = self._graph.preset.inputs if self._channels_open else (self.inputs,) * 2
+            samples = as_frames(block, allowed)
+            if samples.shape[1] != self.inputs:
+                preset = self._graph.preset.adjusted(self._early_settings)
+                self._graph = Graph(preset, self.rate, samples.shape[1])
+                self._engine = self._graph.new_engine()
+            self._channels_open = False
+            return self._engine.process(as_float32(samples))
 
 
 def load(
-    preset: str | Path,
+    preset: str | Path | Mapping[str, Any],
     rate: int = 48000,
     *,
     channels: int | None = None,
     settings: Mapping[str, Any] | None = None,
-    teach: Sequence[str | Path] = (),
+    teach: str | Path | Sequence[str | Path] = (),
 ) -> Processor:
-    """A built-in preset or a YAML file, ready to process audio.
+    """A built-in preset, a YAML file, or a dict with a file's keys, ready to process audio.
 
     Where the preset takes a range of channel counts and none is given, the first block decides.
     `settings` maps NODE.NAME to values, also of parameters that are fixed at the start.
     """
-    described = read_preset(preset).adjusted(settings or {}, [Path(path) for path in teach])
-    return Processor(described, rate, channels)
+    if not isinstance(preset, str | os.PathLike | Mapping):
+        raise StreamsepError(f"a preset is a name, a path or a dict, not {quoted(preset)}")
+    described = read_preset(preset).adjusted(settings or {}, TEACH.parse(teach))
+    channels = None if channels is None else _whole("channels", channels)
+    return Processor(described, _whole("rate", rate), channels)
+
+
+def _whole(name: str, number: Any) -> int:
+    if not isinstance(number, int | float | np.integer | np.floating) or number % 1 != 0:
+        raise StreamsepError(f"{name} must be a whole number, not {quoted(number)}")
+    return int(number)

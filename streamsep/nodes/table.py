@@ -1,6 +1,7 @@
 """How a node type is declared. Validation, MIDI, the dashboard and the docs all read this."""
 
 import math
+import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, Literal
 from streamsep.errors import StreamsepError, suggest
 
 MAX_CHANNELS = 64
+SAME_CHANNELS = "one for each input"
 
 _SWITCH_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
@@ -20,7 +22,10 @@ Kind = Literal["number", "integer", "switch", "trigger", "choice", "text", "path
 
 @dataclass(frozen=True)
 class Param:
-    """One setting. Only a live one can change while audio runs."""
+    """One setting. Only a live one can change while audio runs.
+
+    A knob sweeps `range`. That is also what is accepted, unless `limits` goes further.
+    """
 
     name: str
     default: Any
@@ -31,6 +36,7 @@ class Param:
     scale: Literal["linear", "log"] = "linear"
     choices: tuple[str, ...] = ()
     live: bool = True
+    limits: tuple[float, float] | None = None
 
     def parse(self, given: Any) -> Any:
         """The value meant by text from a preset or the command line, or by a Python object."""
@@ -40,20 +46,21 @@ class Param:
             case "switch" | "trigger":
                 word = str(given).strip().lower().removesuffix(".0")
                 if word not in _SWITCH_WORDS:
-                    raise StreamsepError(f"{self.name} must be true or false, not {given!r}")
+                    raise StreamsepError(f"{self.name} must be true or false, not {quoted(given)}")
                 return _SWITCH_WORDS[word]
             case "choice":
                 word = str(given).strip().lower()
-                if word not in self.choices:
-                    hint = suggest(word, self.choices)
-                    raise StreamsepError(f"{self.name} cannot be {given!r}; {hint}")
-                return word
+                for choice in self.choices:
+                    if choice.lower() == word:
+                        return choice
+                hint = suggest(word, self.choices)
+                raise StreamsepError(f"{self.name} cannot be {quoted(given)}; {hint}")
             case "paths":
                 return self._paths(given)
             case "matrix":
                 return self._matrix(given)
         if not isinstance(given, str):
-            raise StreamsepError(f"{self.name} must be text, not {given!r}")
+            raise StreamsepError(f"{self.name} must be text, not {quoted(given)}")
         return given
 
     def number(self, value: Any) -> float:
@@ -65,15 +72,14 @@ class Param:
         return self.kind not in ("text", "paths", "matrix")
 
     def _number(self, given: Any) -> float:
-        try:
-            value = math.nan if isinstance(given, bool) else float(given)
-        except (TypeError, ValueError, OverflowError):
-            value = math.nan
-        low, high = self.range
+        value = _as_float(given)
+        low, high = self.limits or self.range
         whole = self.kind == "integer"
         if not low <= value <= high or (whole and value != int(value)):
             wanted = f"a {'whole ' * whole}number from {low:g} to {high:g} {self.unit}".rstrip()
-            raise StreamsepError(f"{self.name} must be {wanted}, not {given!r}")
+            comma = isinstance(given, str) and low <= _as_float(given.replace(",", ".")) <= high
+            hint = "; write decimals with a point" * (comma and not whole)
+            raise StreamsepError(f"{self.name} must be {wanted}, not {quoted(given)}{hint}")
         return int(value) if whole else value
 
     def _paths(self, given: Any) -> tuple[Path, ...]:
@@ -83,10 +89,30 @@ class Param:
         return tuple(map(Path, names))
 
     def _matrix(self, given: Any) -> tuple[tuple[float, ...], ...]:
+        given = given.tolist() if hasattr(given, "tolist") else given
         rows = isinstance(given, list | tuple) and all(isinstance(r, list | tuple) for r in given)
         if not rows:
             raise StreamsepError(f"{self.name} must be a list of rows, such as [[1, 0], [0, 1]]")
+        if max(map(len, [given, *given])) > MAX_CHANNELS:
+            raise StreamsepError(f"{self.name} has over {MAX_CHANNELS} rows or columns")
         return tuple(tuple(map(self._number, row)) for row in given)
+
+
+def _as_float(given: Any) -> float:
+    """NaN for what is no number."""
+    if isinstance(given, str):
+        given = given.lower().replace("\N{MINUS SIGN}", "-").replace(".inf", "inf")
+    try:
+        return math.nan if isinstance(given, bool) else float(given)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def quoted(given: Any) -> str:
+    """A value for a message, cut short if it is long."""
+    short = reprlib.Repr()
+    short.maxstring, short.maxlevel = 70, 2
+    return short.repr(given)
 
 
 BYPASS = Param("bypass", False, "Pass the input on, as late as the node would.", "switch")
@@ -122,7 +148,7 @@ class NodeType:
     # Makes the kernel, or raises StreamsepError for settings that do not go together.
     build: Callable[[Setup], Any]
     inputs: tuple[int, int] = (1, MAX_CHANNELS)
-    outputs: str = "one for each input"
+    outputs: str = SAME_CHANNELS
     ports: Mapping[str, str] = field(default_factory=dict)  # side inputs, with their help
     meters: Mapping[str, str] = field(default_factory=dict)  # with their help
     # Parameters that exist only for some settings or channel counts.

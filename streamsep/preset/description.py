@@ -1,125 +1,133 @@
-"""A preset, checked as far as it can be without knowing the rate or the channel count."""
+"""From a file, or the same content in Python, to a checked Preset."""
 
 import graphlib
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import suggest
+from streamsep.nodes import include
 from streamsep.nodes.registry import node_type
-from streamsep.nodes.table import MAX_CHANNELS, TEACH, NodeType, Param
-from streamsep.preset.document import Item, read_document
-from streamsep.preset.library import find_preset
+from streamsep.nodes.table import MAX_CHANNELS, SAME_CHANNELS, NodeType, Param, quoted
+from streamsep.preset.document import MAX_ITEMS, Item, from_python
+from streamsep.preset.including import unfolded
+from streamsep.preset.library import builtin_presets, find_preset
+from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire, split_address
+from streamsep.preset.syntax import read_document
+from streamsep.preset.text import located
+
+__all__ = ["INPUT", "NodeSpec", "Preset", "Wire", "read_preset", "split_address"]
 
 VERSION = 1
-INPUT = "input"
+MAX_NODES = 256
+MAX_INCLUDE_DEPTH = 8
+NAME = re.compile(r"[^\W\d][\w\u0300-\u036f-]{0,63}")
 
 _KEYS = ("version", "description", "inputs", "nodes", "outputs", "midi")
-_NAME = re.compile(r"[^\W\d][\w-]*")
 _INPUTS = Param("inputs", 1, "", "integer", range=(1, MAX_CHANNELS))
 
 
-@dataclass(frozen=True)
-class Wire:
-    node: str
-    channel: int | None  # counted from 1; None means all
-    item: Item
+@dataclass
+class _Reading:
+    """What a preset and those that it includes have in common."""
+
+    open: list[Path] = field(default_factory=list)  # from the outermost to the one being read
+    included: list[Path] = field(default_factory=list)
+    nodes: int = 0
+    items: int = 0
 
 
-@dataclass(frozen=True)
-class NodeSpec:
-    name: str
-    type: NodeType
-    sources: Sequence[Wire]
-    ports: Mapping[str, Sequence[Wire]]
-    settings: Mapping[str, Item]
-    item: Item
-
-    @property
-    def wires(self) -> list[Wire]:
-        return [*self.sources, *(wire for wires in self.ports.values() for wire in wires)]
+def read_preset(source: str | Path | Mapping[str, Any]) -> Preset:
+    """A built-in preset's name, a file, or a mapping with the keys of a file."""
+    if isinstance(source, Mapping):
+        return _described(from_python(source), Path("<python>"), _Reading())
+    path = find_preset(source)
+    preset = _described(read_document(path), path, _Reading())
+    return replace(preset, inputs_item=None) if path in builtin_presets().values() else preset
 
 
-@dataclass(frozen=True)
-class Preset:
-    name: str
-    path: Path
-    description: str
-    inputs: tuple[int, int]
-    nodes: Mapping[str, NodeSpec]  # each after the nodes that feed it
-    outputs: Sequence[Wire]
-    midi: Item | None
-
-    def adjusted(self, settings: Mapping[str, Any], teach: Sequence[Path] = ()) -> "Preset":
-        """With values for NODE.NAME addresses, and files for the nodes that can be taught."""
-        given = {address: Item(value, address) for address, value in settings.items()}
-        if teach:
-            pupils = [name for name, spec in self.nodes.items() if TEACH in spec.type.params]
-            if not pupils:
-                raise StreamsepError(f"the preset '{self.name}' has no node that can be taught")
-            given |= {f"{name}.{TEACH.name}": Item(tuple(teach), "teach") for name in pupils}
-        nodes = dict(self.nodes)
-        for address, item in given.items():
-            name, key = split_address(address, nodes)
-            nodes[name] = replace(nodes[name], settings={**nodes[name].settings, key: item})
-        return replace(self, nodes=nodes)
-
-
-def split_address(address: str, nodes: Mapping[str, object]) -> tuple[str, str]:
-    name, dot, key = address.rpartition(".")
-    if not dot:
-        raise StreamsepError(f"'{address}' is not a parameter; write NODE.NAME")
-    if name not in nodes:
-        raise StreamsepError(f"{address}: there is no node '{name}'; {suggest(name, nodes)}")
-    return name, key
-
-
-def read_preset(name: str | Path) -> Preset:
-    path = find_preset(name)
-    root = read_document(path)
+def _described(root: Item, path: Path, reading: _Reading) -> Preset:
     _check_version(root.mapping("a preset").get("version"))
+    reading.items += root.size()
+    if reading.items > MAX_ITEMS:
+        raise root.error(f"over {MAX_ITEMS} keys and values, with included presets written out")
     top = root.mapping("the preset", _KEYS)
-    nodes = _nodes(top["nodes"], path.parent) if "nodes" in top else {}
-    outputs = _wires(top.get("outputs", Item([INPUT, *nodes][-1], root.place)))
-    for wire in [*outputs, *(wire for spec in nodes.values() for wire in spec.wires)]:
-        if wire.node != INPUT and wire.node not in nodes:
-            hint = suggest(wire.node, [INPUT, *nodes])
-            raise wire.item.error(f"there is no node '{wire.node}'; {hint}")
+    top = {key: item for key, item in top.items() if not _is_left_open(key, item)}
+    reading.open.append(path.resolve())
+    own = _nodes(top["nodes"], path.parent, reading) if "nodes" in top else {}
+    outputs = _wires(top.get("outputs", Item([INPUT, *own][-1], root.place)))
+    _check_wires(own, outputs)
+    nodes: dict[str, NodeSpec] = {}
+    for spec in _in_running_order(own):
+        parts = _included(spec, path.parent, reading) if spec.type is include.NODE else [spec]
+        nodes |= {part.name: part for part in parts}
+    reading.open.pop()
+    inputs, inputs_item = _implied_inputs(nodes, outputs)
+    if "inputs" in top:
+        inputs, inputs_item = _input_range(top["inputs"]), top["inputs"]
     return Preset(
         name=path.stem,
         path=path,
         description=top["description"].text("description") if "description" in top else "",
-        inputs=_input_range(top["inputs"]) if "inputs" in top else (1, MAX_CHANNELS),
-        nodes=_in_running_order(nodes),
+        inputs=inputs,
+        nodes=nodes,
         outputs=outputs,
         midi=top.get("midi"),
+        included=tuple(dict.fromkeys(reading.included)),
+        inputs_item=inputs_item,
     )
 
 
+def _is_left_open(key: str, item: Item) -> bool:
+    return item.value in ("", "~") or (item.value == "null" and key != "outputs")
+
+
 def _check_version(item: Item | None) -> None:
-    if item is not None and item.text("version") != str(VERSION):
+    if item is not None and item.text("version").strip().removesuffix(".0") != str(VERSION):
         raise item.error(
-            f"this streamsep reads preset version {VERSION}, not '{item.value}'; upgrade it"
+            f"this streamsep reads preset version {VERSION}, not {quoted(item.value)}; upgrade it"
         )
 
 
 def _input_range(item: Item) -> tuple[int, int]:
     with item.blamed():
-        counts = [_INPUTS.parse(part.value) for part in item.items()]
+        counts = [_INPUTS.parse(part.plain()) for part in item.items()]
     if len(counts) not in (1, 2) or counts[0] > counts[-1]:
         raise item.error("inputs must be a number of channels, or a range such as [2, 8]")
     return counts[0], counts[-1]
 
 
-def _nodes(item: Item, folder: Path) -> dict[str, NodeSpec]:
+def _implied_inputs(
+    nodes: Mapping[str, NodeSpec], outputs: list[Wire]
+) -> tuple[tuple[int, int], Item | None]:
+    """The fewest channels that wires and nodes plainly need, and the place that says so."""
+    as_wide_as_input = {INPUT}
+    needs: list[tuple[int, Item | None]] = [(1, None)]
+    for spec in nodes.values():
+        first, *others = spec.sources
+        if first.node in as_wide_as_input and not first.channel and not others:
+            needs.append((spec.type.inputs[0], spec.item))
+            if spec.type.outputs == SAME_CHANNELS:
+                as_wide_as_input.add(spec.name)
+    for wire in [*outputs, *(wire for spec in nodes.values() for wire in spec.wires)]:
+        if wire.node in as_wide_as_input and wire.channel and wire.channel <= MAX_CHANNELS:
+            needs.append((wire.channel, wire.item))
+    least, item = max(needs, key=lambda need: need[0])
+    return (least, MAX_CHANNELS), item
+
+
+def _nodes(item: Item, folder: Path, reading: _Reading) -> dict[str, NodeSpec]:
     nodes, above = {}, INPUT
     for name, entry in item.mapping("nodes").items():
-        if name == INPUT or not _NAME.fullmatch(name):
+        reading.nodes += 1
+        if reading.nodes > MAX_NODES:
+            raise entry.error(f"over {MAX_NODES} nodes, counting those of included presets")
+        if name == INPUT or not NAME.fullmatch(name):
             raise entry.error(
-                f"a node cannot be called '{name}'; start with a letter, go on with letters, "
-                f"digits, - or _, and avoid '{INPUT}'"
+                f"a node cannot be called {quoted(name)}; start with a letter, go on with up to 63 "
+                f"letters, digits, - or _, and avoid '{INPUT}'"
             )
         nodes[name], above = _node(name, entry, above, folder), name
     return nodes
@@ -128,36 +136,80 @@ def _nodes(item: Item, folder: Path) -> dict[str, NodeSpec]:
 def _node(name: str, item: Item, above: str, folder: Path) -> NodeSpec:
     settings = dict(item.mapping(f"the node '{name}'"))
     if "type" not in settings:
+        for key, setting in settings.items():
+            if key.startswith("type") or "'type'?" in suggest(key, ["type"]):
+                raise setting.unknown(key, f"the node '{name}'", ["type"])
         raise item.error(f"the node '{name}' needs a type; `streamsep nodes` lists them")
     named = settings.pop("type")
     with named.blamed():
-        kind = node_type(named.text("type"))
+        kind = node_type(named.value if isinstance(named.value, NodeType) else named.text("type"))
     sources = _wires(settings.pop("from", Item(above, item.place)))
     ports = {port: _wires(settings.pop(port)) for port in kind.ports if port in settings}
+    return NodeSpec(name, kind, sources, ports, _with_paths(settings, kind, folder), item)
+
+
+def _with_paths(settings: Mapping[str, Item], kind: NodeType, folder: Path) -> dict[str, Item]:
+    settings = dict(settings)
     for param in kind.params:
         if param.kind == "paths" and (files := settings.get(param.name)):
-            paths = tuple(folder / part.text(param.name) for part in files.items())
+            with files.blamed():
+                paths = tuple(located(part.text(param.name), folder) for part in files.items())
             settings[param.name] = Item(paths, files.place)
-    return NodeSpec(name, kind, sources, ports, settings, item)
+    return settings
+
+
+def _included(spec: NodeSpec, folder: Path, reading: _Reading) -> list[NodeSpec]:
+    settings = dict(spec.settings)
+    if "preset" not in settings:
+        raise spec.item.error(f"the node '{spec.name}' needs a preset: a built-in name or a file")
+    named = settings.pop("preset")
+    with named.blamed():
+        path = find_preset(named.text("preset"), folder)
+        if path.resolve() in reading.open:
+            chain = " -> ".join(each.name for each in [*reading.open, path])
+            raise named.error(f"the presets include each other in a cycle: {chain}")
+        if len(reading.open) > MAX_INCLUDE_DEPTH:
+            raise named.error(f"presets are included over {MAX_INCLUDE_DEPTH} levels deep")
+        reading.included.append(path)
+        inner = _described(read_document(path), path, reading)
+    for address in [key for key in settings if "." in key]:
+        item = settings.pop(address)
+        with item.blamed():
+            name, key = split_address(address, inner.nodes)
+        inner = inner.adjusted(
+            {address: _with_paths({key: item}, inner.nodes[name].type, folder)[key]}
+        )
+    return unfolded(replace(spec, settings=settings), inner)
 
 
 def _wires(item: Item) -> list[Wire]:
+    if not 0 < len(item.items()) <= MAX_CHANNELS:
+        raise item.error(f"a list of sources must have 1 to {MAX_CHANNELS} entries")
     wires = []
     for part in item.items():
-        node, dot, channel = part.text("a source").partition(".")
+        node, dot, channel = part.text("a source").strip().partition(".")
+        if "," in part.value:
+            raise part.error(f"several sources need brackets: [{part.value[:70]}]")
         if dot and not re.fullmatch("[1-9][0-9]{0,3}", channel):
-            raise part.error(f"'{part.value}' names no channel; they count from 1, as in {node}.1")
+            raise part.error(
+                f"{quoted(part.value)} names no channel; they count from 1, as in {node[:64]}.1"
+            )
         wires.append(Wire(node, int(channel) if dot else None, part))
-    if not wires:
-        raise item.error("the list of sources is empty")
     return wires
 
 
-def _in_running_order(nodes: Mapping[str, NodeSpec]) -> dict[str, NodeSpec]:
+def _check_wires(nodes: Mapping[str, NodeSpec], outputs: list[Wire]) -> None:
+    for wire in [*outputs, *(wire for spec in nodes.values() for wire in spec.wires)]:
+        if wire.node != INPUT and wire.node not in nodes:
+            hint = suggest(wire.node, [INPUT, *nodes])
+            raise wire.item.error(f"there is no node {quoted(wire.node)}; {hint}")
+
+
+def _in_running_order(nodes: Mapping[str, NodeSpec]) -> list[NodeSpec]:
     feeds = {name: [wire.node for wire in spec.wires] for name, spec in nodes.items()}
     try:
         order = list(graphlib.TopologicalSorter(feeds).static_order())
     except graphlib.CycleError as error:
         cycle = error.args[1]
         raise nodes[cycle[0]].item.error(f"the nodes form a cycle: {' -> '.join(cycle)}") from None
-    return {name: nodes[name] for name in order if name != INPUT}
+    return [nodes[name] for name in order if name != INPUT]

@@ -1,18 +1,21 @@
-"""YAML as a tree of text that remembers where each piece stood.
+"""A preset as a tree of text that remembers where each piece stood.
 
 Scalars stay text until the key they belong to says what they mean, so `no`, `1e-3` and `"3"` need
 no special cases.
 """
 
-from collections.abc import Collection, Iterator
+import numbers
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from os import PathLike, fspath
 from typing import Any
 
-import yaml
-
 from streamsep.errors import StreamsepError, suggest
+from streamsep.nodes.table import quoted
+
+MAX_DEPTH = 32
+MAX_ITEMS = 20_000  # with every alias written out
 
 
 class PlacedError(StreamsepError):
@@ -53,8 +56,24 @@ class Item:
             raise self.error(f"{what} must be a mapping of keys to values")
         for key, item in self.value.items():
             if keys is not None and key not in keys:
-                raise item.error(f"unknown key '{key}' in {what}; {suggest(key, keys)}")
+                raise item.unknown(key, what, keys)
         return self.value
+
+    def unknown(self, key: str, what: str, keys: Collection[str]) -> PlacedError:
+        hint = suggest(key, keys)
+        if key.isdecimal() and self.value == "":
+            hint = "write decimals with a point, not a comma"
+        elif ":" in key or "=" in key:
+            hint = "write a colon and a space between a key and its value"
+        return self.error(f"unknown key {quoted(key)} in {what}; {hint}")
+
+    def size(self) -> int:
+        """The keys and values in it, where a long text counts as several."""
+        if isinstance(self.value, dict):
+            return 1 + sum(1 + item.size() for item in self.value.values())
+        if isinstance(self.value, list):
+            return 1 + sum(item.size() for item in self.value)
+        return 1 + len(self.value) // 100 if isinstance(self.value, str) else 1
 
     def plain(self) -> Any:
         if isinstance(self.value, list):
@@ -64,31 +83,22 @@ class Item:
         return self.value
 
 
-def read_document(path: Path) -> Item:
-    try:
-        root = yaml.compose(path.read_bytes(), yaml.BaseLoader)
-    except OSError as error:
-        raise StreamsepError(f"cannot read {path}: {error.strerror}") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise PlacedError(f"{path}:{line}: not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
-        raise PlacedError(f"{path}: not a text file; save it as UTF-8") from None
-    if root is None:
-        raise PlacedError(f"{path}: the file is empty")
-    return _item(root, path, root)
+def from_python(content: Mapping[str, Any]) -> Item:
+    """The tree that the same preset would give as YAML. A place is the keys that lead there."""
+    budget = iter(range(MAX_ITEMS))
 
+    def convert(value: Any, place: str, depth: int) -> Item:
+        if depth > MAX_DEPTH or next(budget, None) is None:
+            raise PlacedError(f"preset: over {MAX_DEPTH} levels deep, or over {MAX_ITEMS} values")
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, Mapping):
+            value = {str(k): convert(v, f"{place}[{k!r}]", depth + 1) for k, v in value.items()}
+        elif isinstance(value, list | tuple):
+            value = [convert(v, f"{place}[{k}]", depth + 1) for k, v in enumerate(value)]
+        elif isinstance(value, PathLike):
+            value = fspath(value)
+        elif value is None or isinstance(value, numbers.Number):
+            value = "" if value is None else str(value).lower()
+        return Item(value, place)
 
-def _item(node: yaml.Node, path: Path, anchor: yaml.Node) -> Item:
-    place = f"{path}:{anchor.start_mark.line + 1}"
-    if isinstance(node, yaml.SequenceNode):
-        return Item([_item(child, path, child) for child in node.value], place)
-    if not isinstance(node, yaml.MappingNode):
-        return Item(node.value, place)
-    entries: dict[str, Item] = {}
-    for key, child in node.value:
-        named = _item(key, path, key)
-        if named.text("a key") in entries:
-            raise named.error(f"the key '{named.value}' appears twice")
-        entries[named.value] = _item(child, path, key)
-    return Item(entries, place)
+    return convert(content, "preset", 0)

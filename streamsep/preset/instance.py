@@ -6,7 +6,7 @@ from typing import Any
 
 from streamsep._native.engine.slot import Slot
 from streamsep.errors import StreamsepError, suggest
-from streamsep.nodes.table import BYPASS, Param, Setup
+from streamsep.nodes.table import BYPASS, MAX_CHANNELS, Param, Setup
 from streamsep.preset.description import NodeSpec
 
 
@@ -52,8 +52,11 @@ def configure(
     if not least <= channels <= most:
         wanted = least if least == most else f"{least} to {most}"
         raise spec.item.error(
-            f"the node '{spec.name}' takes {wanted} channels, but gets {channels}"
+            f"the node '{spec.name}' takes {wanted} channel{'s' * (most > 1)}, but gets {channels}"
         )
+    for port, width in ports.items():
+        if width > MAX_CHANNELS:
+            raise spec.item.error(f"{port} gets {width} channels; the most is {MAX_CHANNELS}")
     table = [*spec.type.params, BYPASS]
     setup = Setup(rate, channels, parsed_values(spec, table), ports=ports)
     if spec.type.more_params:
@@ -62,8 +65,7 @@ def configure(
     params = {param.name: param for param in table}
     for key, item in spec.settings.items():
         if key not in params:
-            hint = suggest(key, [*params, *spec.type.ports, "from"])
-            raise item.error(f"unknown key '{key}' in the node '{spec.name}'; {hint}")
+            raise item.unknown(key, f"the node '{spec.name}'", [*params, *spec.type.ports, "from"])
     values = parsed_values(spec, table)
     numbers = {param.name: param.number(values[param.name]) for param in table if param.numeric}
     return replace(setup, values=values, numbers=numbers), params

@@ -70,7 +70,11 @@ def test_an_empty_file(write_preset, text):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("pasthrough", "did you mean 'passthrough'"), ("no/such.yaml", "no preset file"), (".", "read")],
+    [
+        ("pasthrough", "did you mean 'passthrough'"),
+        ("no/such.yaml", "no preset file"),
+        (".", "read"),
+    ],
 )
 def test_a_preset_that_is_not_there(name, cause):
     with pytest.raises(StreamsepError, match=cause):

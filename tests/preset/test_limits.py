@@ -20,7 +20,7 @@ def doubling(first, line, times):
 
 EXCESSES = {
     "size": ("#" * 300_000, "over 256 kB"),
-    "nesting": ("nodes: " + "[" * 100_000, "32 levels"),
+    "nesting": ("nodes: " + "[" * 100_000, "32 levels|nesting depth"),
     "nesting by aliases": (doubling("a0: &a0 x\n", "a{0}: &a{0} [*a{1}]\n", 2000), "32 levels"),
     "aliases": (doubling("a0: &a0 x\n", "a{0}: &a{0} [*a{1}, *a{1}]\n", 30), "written out"),
     "aliases of long text": (f"a: &a {'x' * 100_000}\nb: [{'*a, ' * 5000}]", "written out"),
