@@ -29,6 +29,8 @@ DIRECTIVES = {
 def native_modules() -> list[Extension]:
     """One module for each .pyx. Cython finds a .pxd by its package path, hence the staged copy."""
     shutil.copytree(SOURCES, STAGE / NATIVE, dirs_exist_ok=True)
+    # The declarations also ship in the package, for compiled plugins to build against.
+    shutil.copytree(SOURCES, NATIVE, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.pyx"))
     modules = []
     for source in sorted(SOURCES.rglob("*.pyx")):
         path = NATIVE / source.relative_to(SOURCES)
@@ -47,10 +49,6 @@ class BuildNative(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
-
-    def run(self) -> None:
-        super().run()
-        self.ship_declarations()
 
     def build_extension(self, module: Extension) -> None:
         """The kernels in NAME.h, beside NAME.pyx, are compiled a second time for AVX2."""
@@ -76,12 +74,6 @@ class BuildNative(build_ext):
     def targets_x86_64(self) -> bool:
         return sysconfig.get_platform().endswith(("x86_64", "amd64"))
 
-    def ship_declarations(self) -> None:
-        """Compiled plugins build against these."""
-        target = NATIVE if self.inplace else Path(self.build_lib, NATIVE)
-        for source in [*SOURCES.rglob("*.pxd"), *SOURCES.rglob("*.h")]:
-            self.copy_file(str(source), str(target / source.relative_to(SOURCES)))
-
 
 def headers_of(source: Path) -> set[Path]:
     """The kernels beside a module, and the project's headers that they include."""
@@ -99,7 +91,9 @@ def headers_of(source: Path) -> set[Path]:
 setup(
     packages=[*find_namespace_packages(include=["streamsep", "streamsep.*"]), "streamsep.presets"],
     package_dir={"streamsep.presets": "presets"},
-    package_data={"": ["*.yaml", "*.json", "*.npz", "*.model", "*.tcss", "py.typed"]},
+    package_data={
+        "": ["*.yaml", "*.json", "*.npz", "*.model", "*.tcss", "*.pxd", "*.h", "py.typed"]
+    },
     include_package_data=False,
     ext_modules=native_modules(),
     cmdclass={"build_ext": BuildNative},

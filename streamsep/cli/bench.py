@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from streamsep.cli.check import trial_graph
 from streamsep.cli.options import Channels, Json, PresetName, Rate, Settings, Teach, chosen_preset
 from streamsep.cli.output import print_report
 
@@ -22,9 +23,7 @@ def bench(
 ) -> None:
     """Time a preset on a busy signal. The figures are shares of real time on one core."""
     from streamsep.audio.timing import time_graph
-    from streamsep.preset.plan import Graph
 
-    described = chosen_preset(preset, settings, teach)
-    graph = Graph(described, rate, described.inputs[0] if channels is None else channels)
-    report = {"preset": described.name, "rate": rate, "block": block}
+    graph = trial_graph(chosen_preset(preset, settings, teach), rate, channels)
+    report = {"preset": graph.preset.name, "rate": rate, "block": block}
     print_report(report | time_graph(graph, block, seconds), as_json)

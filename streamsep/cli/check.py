@@ -1,5 +1,20 @@
+from typing import TYPE_CHECKING
+
 from streamsep.cli.options import Channels, Json, PresetName, Rate, Settings, Teach, chosen_preset
-from streamsep.cli.output import print_report
+from streamsep.cli.output import print_report, progress
+
+if TYPE_CHECKING:
+    from streamsep.preset.description import Preset
+    from streamsep.preset.plan import Graph
+
+
+def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
+    """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
+    from streamsep.learn.teach import progress_shown, rehearsal
+    from streamsep.preset.plan import Graph
+
+    with rehearsal(), progress_shown(progress):
+        return Graph(preset, rate, preset.inputs[0] if channels is None else channels)
 
 
 def check(
@@ -11,12 +26,10 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check a preset, and print its latency and channels."""
-    from streamsep.preset.plan import Graph
 
-    described = chosen_preset(preset, settings, teach)
-    graph = Graph(described, rate, described.inputs[0] if channels is None else channels)
+    graph = trial_graph(chosen_preset(preset, settings, teach), rate, channels)
     report = {
-        "preset": described.name,
+        "preset": graph.preset.name,
         "rate": rate,
         "inputs": graph.input.channels,
         "outputs": len(graph.outputs),
