@@ -92,6 +92,7 @@ cdef class Learner:
     cdef void begin(self) noexcept nogil:
         if self.overdue or not self.node.submit():
             return
+        self.unwanted = False
         system.store_release(&self.state, WORKING)
         if system.load_acquire(&self.threaded):
             system.semaphore_post(&self.work)
@@ -108,4 +109,3 @@ cdef class Learner:
                 self.node.adopt()
             system.store_release(&self.state, IDLE)
         self.overdue = state == WORKING
-        self.unwanted = self.unwanted and self.overdue
