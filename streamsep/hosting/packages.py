@@ -12,10 +12,9 @@ from typing import Any, get_args
 
 from streamsep._native.engine.node import Node
 from streamsep.errors import StreamsepError
-from streamsep.nodes.table import MAX_CHANNELS, Kind, NodeType, Param, Setup
+from streamsep.nodes.table import MAX_CHANNELS, MAX_LATENCY_S, Kind, NodeType, Param, Setup
 
 GROUP = "streamsep.nodes"
-MAX_LATENCY_S = 10
 
 _RESERVED = ("type", "from", "bypass")
 # How Cython says that a module was compiled against other declarations.

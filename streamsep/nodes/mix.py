@@ -1,4 +1,6 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from streamsep._native.nodes.mix import Mix
 from streamsep.errors import StreamsepError
@@ -31,7 +33,12 @@ def _build(setup: Setup) -> Mix:
     return Mix(setup, len(matrix), matrix)
 
 
-NODE = NodeType(
+def _narrowed(values: Mapping[str, Any]) -> NodeType:
+    columns = max(map(len, values["matrix"]), default=0)
+    return replace(NODE, inputs=(columns, columns)) if columns else NODE
+
+
+NODE: NodeType = NodeType(
     "mix",
     "A mixer: level, mute, solo and pan for each input, or a matrix in place of the pans.",
     [
@@ -55,4 +62,5 @@ NODE = NodeType(
     _build,
     outputs="as set",
     more_params=_strips,
+    narrowed=_narrowed,
 )

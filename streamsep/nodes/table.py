@@ -10,6 +10,7 @@ from typing import Any, Literal
 from streamsep.errors import StreamsepError, suggest
 
 MAX_CHANNELS = 64
+MAX_LATENCY_S = 10  # of a plugin
 SAME_CHANNELS = "one for each input"
 
 _SWITCH_WORDS = {
@@ -153,5 +154,7 @@ class NodeType:
     meters: Mapping[str, str] = field(default_factory=dict)  # with their help
     # Parameters that exist only for some settings or channel counts.
     more_params: Callable[[Setup], Sequence[Param]] | None = None
+    # The type with the channels that these values of `params` imply, where they imply some.
+    narrowed: "Callable[[Mapping[str, Any]], NodeType] | None" = None
     # For a type with TEACH among its parameters: how it learns, given the values of `params`.
     trainer: Callable[[Mapping[str, Any]], Any] | None = None

@@ -10,8 +10,9 @@ from typing import Any
 from streamsep.errors import suggest
 from streamsep.nodes import include
 from streamsep.nodes.registry import node_type
-from streamsep.nodes.table import MAX_CHANNELS, SAME_CHANNELS, NodeType, Param, quoted
+from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param, quoted
 from streamsep.preset.document import MAX_ITEMS, Item, from_python
+from streamsep.preset.implied import implied_inputs
 from streamsep.preset.including import unfolded
 from streamsep.preset.library import builtin_presets, find_preset
 from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire, split_address
@@ -64,8 +65,9 @@ def _described(root: Item, path: Path, reading: _Reading) -> Preset:
         parts = _included(spec, path.parent, reading) if spec.type is include.NODE else [spec]
         nodes |= {part.name: part for part in parts}
     reading.open.pop()
-    inputs, inputs_item = _implied_inputs(nodes, outputs)
-    if "inputs" in top:
+    if "inputs" not in top:
+        inputs, inputs_item = implied_inputs(nodes, outputs)
+    else:
         inputs, inputs_item = _input_range(top["inputs"]), top["inputs"]
     return Preset(
         name=path.stem,
@@ -97,25 +99,6 @@ def _input_range(item: Item) -> tuple[int, int]:
     if len(counts) not in (1, 2) or counts[0] > counts[-1]:
         raise item.error("inputs must be a number of channels, or a range such as [2, 8]")
     return counts[0], counts[-1]
-
-
-def _implied_inputs(
-    nodes: Mapping[str, NodeSpec], outputs: list[Wire]
-) -> tuple[tuple[int, int], Item | None]:
-    """The fewest channels that wires and nodes plainly need, and the place that says so."""
-    as_wide_as_input = {INPUT}
-    needs: list[tuple[int, Item | None]] = [(1, None)]
-    for spec in nodes.values():
-        first, *others = spec.sources
-        if first.node in as_wide_as_input and not first.channel and not others:
-            needs.append((spec.type.inputs[0], spec.item))
-            if spec.type.outputs == SAME_CHANNELS:
-                as_wide_as_input.add(spec.name)
-    for wire in [*outputs, *(wire for spec in nodes.values() for wire in spec.wires)]:
-        if wire.node in as_wide_as_input and wire.channel and wire.channel <= MAX_CHANNELS:
-            needs.append((wire.channel, wire.item))
-    least, item = max(needs, key=lambda need: need[0])
-    return (least, MAX_CHANNELS), item
 
 
 def _nodes(item: Item, folder: Path, reading: _Reading) -> dict[str, NodeSpec]:

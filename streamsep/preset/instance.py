@@ -7,7 +7,7 @@ from typing import Any
 from streamsep._native.engine.slot import Slot
 from streamsep.errors import StreamsepError, suggest
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, Param, Setup
-from streamsep.preset.description import NodeSpec
+from streamsep.preset.spec import NodeSpec
 
 
 @dataclass

@@ -45,6 +45,8 @@ def _explained(error: yaml.MarkedYAMLError, text: str, path: Path) -> PlacedErro
     problem = f"not valid YAML: {error.problem}"
     if re.match(r"[ -]*\t", lines[line]):
         problem = "this line is indented with a tab; YAML needs spaces"
+    elif "cannot start any token" in problem:
+        problem += f", in {quoted(lines[line].strip())}"
     elif "quoted" in (error.context or "") and "\\" in lines[line]:
         problem += "; a backslash needs 'single quotes'"
     elif error.context_mark and error.context_mark.line < line:

@@ -35,14 +35,22 @@ def read_text(path: Path) -> tuple[str, str | None]:
         raise StreamsepError(f"{path} is over {MAX_BYTES // 1024} kB, the most for a preset")
     guessed = None
     try:
-        text = content.decode(_unicode_form(content))
+        text = content.decode(unicode_form(content))
     except UnicodeDecodeError:
         guessed = _code_page()
-        text = content.removeprefix(codecs.BOM_UTF8).decode(guessed, "replace")
+        text = "".join(_decoded(line, guessed) for line in content.splitlines(keepends=True))
     return _tidied(text), guessed
 
 
-def _unicode_form(content: bytes) -> str:
+def _decoded(line: bytes, code_page: str) -> str:
+    """A file that two editors worked on can have lines of both kinds."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.removeprefix(codecs.BOM_UTF8).decode(code_page, "replace")
+
+
+def unicode_form(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding

@@ -4,6 +4,7 @@ import pytest
 
 import streamsep
 from streamsep import StreamsepError
+from streamsep.preset.description import read_preset
 
 GAIN = "nodes:\n  a:\n    type: gain\n"
 
@@ -28,7 +29,7 @@ FAULTS = [
     ("nodes:\n  a: {type: gain, gain_db=3}", 2, "write a colon and a space"),
     (GAIN + "    mute: maybe", 4, "true or false"),
     ("nodes:\n  a: {type: mix, outputs: 1.5}", 2, "a whole number"),
-    ("nodes:\n  a: {type: mix, matrix: [[1, 2]]}", 2, "each row of matrix needs 1"),
+    ("nodes:\n  a: {type: mix, matrix: [[1, 2], [1]]}", 2, "each row of matrix needs 2"),
     (GAIN + "    type: delay", 4, "'type' appears twice, first on line 3"),
     (GAIN + "  a: {type: gain}", 4, "'a' appears twice, first on line 2"),
     ("nodes:\n\ta: {type: gain}", 2, "indented with a tab"),
@@ -49,6 +50,7 @@ FAULTS = [
     ("version: 2\nsomething_new: 1", 1, "upgrade"),
     (GAIN + "---\n" + GAIN, 5, "a second preset"),
     ("nodes: &x {a: *x}", 1, "no anchor &x"),
+    ("```yaml\n" + GAIN, 1, "in '```yaml'"),
     ("description: a\n\x07", 2, "control character"),
 ]
 
@@ -92,3 +94,22 @@ def test_a_tag_runs_no_code(write_preset, tmp_path):
 def test_a_type_cannot_name_a_module(write_preset):
     with pytest.raises(StreamsepError, match="unknown node type"):
         streamsep.load(write_preset(nodes={"a": {"type": "os:getcwd"}}))
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("version: 1\ninputs: 2", 2),
+        (GAIN + "  b: {type: gain, from: a.2}", 4),
+        (GAIN + "  b: {type: mix, matrix: [[1, 1]]}", 4),
+        (
+            "nodes:\n  a: {type: ladspa, plugin: lpf}\n  b: {type: ladspa, plugin: amp_stereo}",
+            3,
+        ),
+    ],
+)
+def test_the_channels_that_a_preset_needs_are_known_and_placed(write_preset, text, line):
+    path = write_preset(text)
+    assert streamsep.load(path).inputs == 2
+    with pytest.raises(StreamsepError, match=f"^{path}:{line}: .*takes 2.* but gets 1"):
+        read_preset(path).check_inputs(1)

@@ -90,6 +90,13 @@ def test_a_guessed_code_page_is_named_where_it_matters(tmp_path):
         assert read_preset(path).description == "Flûte à bec"
 
 
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+def test_a_stray_byte_spoils_no_other_line(tmp_path):
+    path = tmp_path / "preset.yaml"
+    path.write_bytes("# 20 °C\n".encode("cp1252") + "description: Flûte".encode())
+    assert read_preset(path).description == "Flûte"
+
+
 def test_an_anchor_shares_settings(write_preset):
     path = write_preset("nodes:\n  a: &half {type: gain, gain_db: -20}\n  b: *half")
     np.testing.assert_allclose(sound_of(path), noise(500) / 100, rtol=1e-5)

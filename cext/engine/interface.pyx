@@ -1,0 +1,1 @@
+"""Exports the version of the interface that compiled plugins are built against."""

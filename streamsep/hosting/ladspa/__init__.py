@@ -1,0 +1,1 @@
+"""LADSPA plugins as nodes."""

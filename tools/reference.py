@@ -1,0 +1,49 @@
+"""Writes docs/nodes.md and docs/preset.schema.json from the tables of the built-in nodes."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from streamsep.nodes.registry import builtin_names, node_type
+from streamsep.nodes.table import NodeType
+from streamsep.preset.reference import COLUMNS, channels_in_words, param_rows, usual_params
+from streamsep.preset.schema import preset_schema
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+INTRODUCTION = """\
+<!-- Written by `make reference` from the tables in streamsep/nodes/. -->
+# Nodes
+
+`streamsep nodes TYPE` prints the same tables, also for [plugins](plugins.md). A live parameter can
+change while audio runs; the others are fixed at the start. Every node also has the live switch
+`bypass`, which passes the input on, as late as the node would. Numbered parameters are shown for
+two channels."""
+
+
+def table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [titles, ["---"] * len(titles), *([f"`{name}`", *rest] for name, *rest in rows)]
+    return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in line)} |" for line in lines)
+
+
+def section(kind: NodeType) -> str:
+    parts = [f"## {kind.name}", f"{kind.summary} {channels_in_words(kind)}"]
+    parts.append(table(COLUMNS, param_rows(usual_params(kind))))
+    for title, entries in (("Side input", kind.ports), ("Meter", kind.meters)):
+        if entries:
+            parts.append(table((title, "Meaning"), entries.items()))
+    return "\n\n".join(parts)
+
+
+def pages() -> dict[Path, str]:
+    kinds = [node_type(name) for name in builtin_names()]
+    contents = " · ".join(f"[{kind.name}](#{kind.name})" for kind in kinds)
+    return {
+        DOCS / "nodes.md": "\n\n".join([INTRODUCTION, contents, *map(section, kinds)]) + "\n",
+        DOCS / "preset.schema.json": json.dumps(preset_schema(kinds), indent=1) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, "utf-8")
