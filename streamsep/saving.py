@@ -3,10 +3,12 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from streamsep.errors import Failure, StreamsepError
+
+_OPEN_FILES = Path("/proc/self/fd")
 
 
 def check_target(target: Path, inputs: Iterable[Path] = ()) -> None:
@@ -19,6 +21,8 @@ def check_target(target: Path, inputs: Iterable[Path] = ()) -> None:
         raise StreamsepError(f"cannot write {target}: it is not a regular file")
     if any(path.exists() and target.samefile(path) for path in inputs):
         raise StreamsepError(f"{target} is also an input; choose another name for the output")
+    if not os.access(target, os.W_OK):
+        raise StreamsepError(f"cannot write {target}: it is read-only")
 
 
 @contextmanager
@@ -26,17 +30,32 @@ def replacing(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A scratch file that becomes `target` if the block succeeds, and vanishes if not."""
     check_target(target, inputs)
     real = Path(os.path.realpath(target))
-    scratch = real.with_name(f".streamsep-{secrets.token_hex(4)}.part")
+    named = real.with_name(f".streamsep-{secrets.token_hex(4)}.part")
+    nameless = _nameless_file(real.parent)
     try:
-        scratch.touch(exist_ok=False)
+        if nameless is None:
+            named.touch(exist_ok=False)
     except OSError as error:
         raise StreamsepError(f"cannot write {target}: {error.strerror}") from None
     try:
-        yield scratch
+        yield named if nameless is None else _OPEN_FILES / str(nameless)
+        if nameless is not None:
+            # Only with a folder's descriptor does Python follow the link. It is not used.
+            os.link(_OPEN_FILES / str(nameless), named, src_dir_fd=nameless)
         if real.exists():
-            scratch.chmod(real.stat().st_mode)
-        scratch.replace(real)
+            named.chmod(real.stat().st_mode)
+        named.replace(real)
     except OSError as error:
         raise Failure(f"cannot write {target}: {error.strerror or error}") from None
     finally:
-        scratch.unlink(missing_ok=True)
+        named.unlink(missing_ok=True)
+        if nameless is not None:
+            os.close(nameless)
+
+
+def _nameless_file(folder: Path) -> int | None:
+    """Where Linux offers one, since it vanishes even if the process is killed."""
+    with suppress(OSError):
+        if hasattr(os, "O_TMPFILE") and _OPEN_FILES.is_dir():
+            return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
+    return None

@@ -129,8 +129,17 @@ def _encoder(
         if kind == "FLAC" and not file.frames:  # else it would have no header either
             soundfile._snd.sf_command(file._file, _UPDATE_HEADER_NOW, soundfile._ffi.NULL, 0)
         file.close()
+        _check_room(scratch)
     except (soundfile.LibsndfileError, AssertionError):  # soundfile asserts that all was written
+        _check_room(scratch)
         raise Failure(f"cannot write {path}; is the disk full?") from None
     finally:
         with suppress(soundfile.LibsndfileError):
             file.close()
+
+
+def _check_room(scratch: Path) -> None:
+    """libsndfile ignores some failed writes, as of Ogg pages. One more byte shows a full disk."""
+    with scratch.open("ab", buffering=0) as file:
+        file.write(b"\0")
+        file.truncate(file.tell() - 1)
