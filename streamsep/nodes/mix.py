@@ -1,3 +1,4 @@
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,8 +35,8 @@ def _build(setup: Setup) -> Mix:
 
 
 def _narrowed(values: Mapping[str, Any]) -> NodeType:
-    columns = max(map(len, values["matrix"]), default=0)
-    return replace(NODE, inputs=(columns, columns)) if columns else NODE
+    strips = [int(number) for name in values for number in re.findall("[0-9]{1,2}", name)]
+    return replace(NODE, inputs=(max([1, *strips, *map(len, values["matrix"])]), MAX_CHANNELS))
 
 
 NODE: NodeType = NodeType(

@@ -154,7 +154,7 @@ class NodeType:
     meters: Mapping[str, str] = field(default_factory=dict)  # with their help
     # Parameters that exist only for some settings or channel counts.
     more_params: Callable[[Setup], Sequence[Param]] | None = None
-    # The type with the channels that these values of `params` imply, where they imply some.
+    # The type with the channels that a preset's settings imply; those of `params` come parsed.
     narrowed: "Callable[[Mapping[str, Any]], NodeType] | None" = None
     # For a type with TEACH among its parameters: how it learns, given the values of `params`.
     trainer: Callable[[Mapping[str, Any]], Any] | None = None

@@ -33,6 +33,6 @@ def _narrowed(spec: NodeSpec) -> NodeType:
     if not spec.type.narrowed:
         return spec.type
     try:
-        return spec.type.narrowed(parsed_values(spec, spec.type.params))
+        return spec.type.narrowed({**spec.settings, **parsed_values(spec, spec.type.params)})
     except StreamsepError:  # reported when the node is built, unless --set has mended it
         return spec.type

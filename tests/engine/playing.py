@@ -1,0 +1,20 @@
+"""A restless player."""
+
+
+def random_change(graph, random):
+    """Sets one live parameter to an end of its range, or somewhere between."""
+    live = [
+        (f"{name}.{param.name}", param)
+        for name, node in graph.nodes.items()
+        for param in node.params.values()
+        if param.live
+    ]
+    address, param = live[random.integers(len(live))]
+    low, high = param.range
+    between = random.uniform(low, high)
+    values = {
+        "number": [low, high, between],
+        "integer": [low, high, round(between)],
+        "choice": param.choices,
+    }.get(param.kind, [False, True])
+    graph.set(address, values[random.integers(len(values))])
