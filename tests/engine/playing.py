@@ -1,4 +1,14 @@
-"""A restless player."""
+"""Presets for the nodes that no built-in one has, and a restless player."""
+
+from streamsep.plugin import on_samples
+
+_EVERYDAY = {kind: {"type": kind} for kind in ("biquad", "delay", "gain", "mix", "limiter")}
+HOSTED = {
+    "everyday": {"nodes": _EVERYDAY, "outputs": ["limiter", "input"]},
+    "included": {"nodes": {"a": {"type": "include", "preset": "passthrough"}}},
+    "ladspa": {"nodes": {"a": {"type": "ladspa", "plugin": "sc4"}}},
+    "numpy": {"nodes": {"a": {"type": on_samples()(lambda samples: -samples)}}},
+}
 
 
 def random_change(graph, random):

@@ -1,11 +1,13 @@
 # cython: language_level=3
-"""Nodes that show what the engine does to them, and a way to run it under watch.c."""
+"""Nodes that show what the engine does to them, and ways to run it as a device would."""
 
 from libc.math cimport NAN
 from posix.dlfcn cimport dlsym
+from posix.unistd cimport usleep
 
 from streamsep._native.dsp.memory cimport floats_of
 from streamsep._native.engine.engine cimport Engine
+from streamsep._native.engine.system cimport load_acquire, store_release
 from streamsep.plugin cimport Node
 
 ctypedef long (*Watch)(bint on) noexcept nogil
@@ -61,3 +63,22 @@ def offences(Engine engine, block, result):
         engine.run(x, y, frames)
         count = watch(False)
     return count
+
+
+cdef class Device:
+    """Loops over a signal without ever taking the GIL, which would order the threads."""
+
+    cdef int stopping
+
+    def play(self, Engine engine, signal, result, int block):
+        cdef int at = 0, frames = len(signal)
+        cdef const float* x = floats_of(signal, frames * engine.input.channels)
+        cdef float* y = floats_of(result, frames * engine.outputs)
+        with nogil:
+            while not load_acquire(&self.stopping):
+                engine.run(x + at * engine.input.channels, y + at * engine.outputs, block)
+                at = (at + block) % frames
+                usleep(100)
+
+    def stop(self):
+        store_release(&self.stopping, True)

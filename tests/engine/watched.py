@@ -7,21 +7,13 @@ import probes
 
 from streamsep.audio.timing import busy_signal
 from streamsep.learn.teach import rehearsal
-from streamsep.plugin import on_samples
 from streamsep.preset.description import read_preset
 from streamsep.preset.library import builtin_presets
 from streamsep.preset.plan import Graph
-from tests.engine.playing import random_change
+from tests.engine.playing import HOSTED, random_change
 
 RATE, BLOCK = 16000, 400
-EVERYDAY = {kind: {"type": kind} for kind in ("biquad", "delay", "gain", "mix", "limiter")}
-PRESETS = {
-    **{name: name for name in builtin_presets()},
-    "everyday": {"nodes": EVERYDAY, "outputs": ["limiter", "input"]},
-    "included": {"nodes": {"a": {"type": "include", "preset": "passthrough"}}},
-    "ladspa": {"nodes": {"a": {"type": "ladspa", "plugin": "sc4"}}},
-    "numpy": {"nodes": {"a": {"type": on_samples()(lambda samples: -samples)}}},
-}
+PRESETS = {name: name for name in builtin_presets()} | HOSTED
 
 
 def offences(graph, engine, changing):

@@ -1,0 +1,38 @@
+"""The examples in the pages on presets, Python and plugins work as written."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import streamsep
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def blocks(page, language):
+    found = re.findall(f"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+def test_the_python_examples():
+    names = {}
+    exec("".join(blocks("python.md", "python")), names)
+    assert names["aligned"].shape == names["recording"].shape
+    assert names["out"].shape == (4800, 1)
+
+
+def test_the_first_node():
+    names = {}
+    exec(blocks("plugins.md", "python")[0], names)
+    assert streamsep.load({"nodes": {"a": {"type": names["saturate"]}}}).latency == 43 * 48
+
+
+@pytest.mark.parametrize(
+    ("page", "index"), [("presets.md", 0), ("presets.md", 1), ("plugins.md", 0)]
+)
+def test_the_presets(write_preset, page, index):
+    write_preset(blocks("presets.md", "yaml")[0], name="voice.yaml")
+    processor = streamsep.load(write_preset(blocks(page, "yaml")[index]))
+    assert (processor.inputs, processor.outputs) == (2, 2)
