@@ -1,23 +1,26 @@
 """Reading sound files. Writing them is in `writing`, and offered here too."""
 
-import os
+import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from streamsep.audio.damage import UnfinishedWav, is_cut_short, missing_size_at
-from streamsep.audio.writing import create_audio
+from streamsep.audio.damage import UnfinishedWav, UnmeasuredMp3, is_cut_short, missing_size_at
+from streamsep.audio.writing import create_audio, system_name
 from streamsep.errors import StreamsepError
 
 __all__ = ["blocks_of", "create_audio", "open_audio", "read_audio"]
 
 _UNKNOWN_LENGTH = 1 << 62
+_UNRECOGNISED = 1
 _READ_SAMPLES = 1 << 16
-_MP3_SLACK = 0.01  # without a Xing header, the length is an estimate
 
 
 class Source(soundfile.SoundFile):
@@ -31,13 +34,18 @@ class Source(soundfile.SoundFile):
     def frames(self) -> int:
         return super().frames if self.counted is None else self.counted
 
+    @property
+    def mended(self) -> bool:
+        """Whether it is read through one of our own file objects."""
+        return isinstance(self.name, io.FileIO)
+
     def seekable(self) -> bool:
         """Otherwise soundfile seeks after each read, which fails near the end of a cut file."""
         return False
 
     def close(self) -> None:
         super().close()
-        if isinstance(self.name, UnfinishedWav):
+        if self.mended:
             self.name.close()
 
 
@@ -55,7 +63,7 @@ def blocks_of(source: Source, frames: int) -> Iterator[NDArray[np.float32]]:
     for piece in _decoded(source, frames * max(1, _READ_SAMPLES // source.channels // frames)):
         done += len(piece)
         yield from (piece[start : start + frames] for start in range(0, len(piece), frames))
-    if source.damaged or done < source.frames * (1 - _MP3_SLACK * (source.format == "MP3")):
+    if source.damaged or done < source.frames:
         seconds = done / source.samplerate
         message = f"{source.path} is truncated or damaged; using the {seconds:.3f} s that it holds"
         warnings.warn(message, stacklevel=2)
@@ -76,16 +84,20 @@ def _opened(path: Path) -> Source:
         if not path.stat().st_size:
             raise StreamsepError(f"cannot read {path} as audio: the file has no bytes")
         size_at = missing_size_at(path)
-        # Given a descriptor, soundfile goes by the contents and takes any name.
-        flags = os.O_RDONLY | getattr(os, "O_BINARY", 0)
-        source = Source(UnfinishedWav(path, size_at) if size_at else os.open(path, flags))
+        if path.suffix.lower() == ".raw":
+            raise StreamsepError(f"cannot read {path}: raw audio does not say its format")
+        source = Source(UnfinishedWav(path, size_at) if size_at else system_name(path))
+        if source.format == "MP3":
+            with suppress(soundfile.LibsndfileError):
+                guessed, source = source, _aside(Source, UnmeasuredMp3(path))
+                guessed.close()
     except OSError as error:
         raise StreamsepError(f"cannot read {path}: {error.strerror}") from None
     except soundfile.LibsndfileError as error:
-        raise StreamsepError(
-            f"cannot read {path} as audio: {error.error_string.rstrip('.')}; "
-            "WAV, FLAC, Ogg, MP3 and AIFF can be read"
-        ) from None
+        reason = f"its header is damaged ({error.error_string.rstrip('.')})"
+        if error.code == _UNRECOGNISED:
+            reason = "it is not WAV, FLAC, Ogg, MP3 or AIFF; convert it to one of them"
+        raise StreamsepError(f"cannot read {path} as audio: {reason}") from None
     source.path, source.damaged = path, bool(size_at) or is_cut_short(source)
     return source
 
@@ -95,7 +107,7 @@ def _decoded(source: Source, frames: int) -> Iterator[NDArray[np.float32]]:
         # A read that fails does not say how far it came, but what it left unwritten does.
         room = np.full((frames, source.channels), np.nan, np.float32)
         try:
-            piece = source.read(out=room)
+            piece = _aside(source.read, out=room) if source.mended else source.read(out=room)
         except soundfile.LibsndfileError:
             source.damaged = True
             yield room[: np.count_nonzero(~np.isnan(room[:, -1]))]
@@ -103,3 +115,9 @@ def _decoded(source: Source, frames: int) -> Iterator[NDArray[np.float32]]:
         if not len(piece):
             return
         yield piece
+
+
+def _aside(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """On this thread, Ctrl-C within a call from libsndfile would pass for the end of the file."""
+    with ThreadPoolExecutor(1) as other:
+        return other.submit(work, *arguments, **options).result()

@@ -92,6 +92,11 @@ def create_audio(
         warnings.warn(message, stacklevel=3)
 
 
+def system_name(path: Path) -> str | bytes:
+    """As text, soundfile fails on a name from another code page."""
+    return str(path) if sys.platform == "win32" else os.fsencode(path)
+
+
 def _format_of(path: Path, bits: str | None) -> tuple[str, str]:
     ending = path.suffix[1:].lower()
     if ending not in _FORMATS:
@@ -116,9 +121,8 @@ def _overflows(kind: str, encoding: str, samples: int) -> bool:
 def _encoder(
     path: Path, scratch: Path, rate: int, channels: int, kind: str, encoding: str
 ) -> Iterator[soundfile.SoundFile]:
-    name = str(scratch) if sys.platform == "win32" else os.fsencode(scratch)
     try:
-        file = soundfile.SoundFile(name, "w", rate, channels, encoding, format=kind)
+        file = soundfile.SoundFile(system_name(scratch), "w", rate, channels, encoding, format=kind)
     except soundfile.LibsndfileError as error:
         raise StreamsepError(
             f"cannot write {channels} channels at {rate} Hz to {path}: "

@@ -75,6 +75,16 @@ def test_a_wav_whose_length_was_never_written(tmp_path, size, warns):
     assert len(caught) == warns
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("junk", [b"", b"the rest of a frame", b"ID3\3\0\0\0\0\1\0" + bytes(128)])
+def test_an_mp3_of_variable_rate_without_its_length_is_read_whole(tmp_path, order, junk):
+    samples = np.pad(noise(50_000), [(0, 100_000), (0, 0)])[::order]
+    path = saved(tmp_path / "a.mp3", samples, 44100, *LOSSY[-1])
+    content = path.read_bytes()
+    path.write_bytes(junk + content[content.index(b"\xff\xfb", 200) :])
+    assert 0 <= len(read_audio(path)[0]) - len(samples) < 3 * 1152
+
+
 def test_a_flac_stream_of_unknown_length_is_counted(tmp_path):
     path = saved(tmp_path / "a.flac", steps(9000), 16000, "FLAC", "PCM_16")
     content = bytearray(path.read_bytes())
@@ -91,9 +101,9 @@ def test_a_flac_stream_of_unknown_length_is_counted(tmp_path):
 )
 def test_what_is_not_audio(tmp_path, content, cause):
     if content is not None:
-        (tmp_path / "a.raw").write_bytes(content)
+        (tmp_path / "a.wav").write_bytes(content)
     with pytest.raises(StreamsepError, match=cause):
-        read_audio(tmp_path / "a.raw")
+        read_audio(tmp_path / "a.wav")
 
 
 @pytest.mark.parametrize(
