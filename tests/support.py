@@ -1,9 +1,11 @@
 """Signals and measures that many tests share."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from scipy import signal
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")
 RATE = 16000  # of the recordings
@@ -38,3 +40,35 @@ def in_blocks(processor, samples, sizes):
 def si_sdr(reference, estimate):
     wanted = reference * (reference @ estimate) / (reference @ reference)
     return 10 * np.log10((wanted @ wanted) / ((estimate - wanted) @ (estimate - wanted) + 1e-30))
+
+
+def room_response(delays, seed, decay_s=0.15, reverberation=0.1):
+    """Taps by microphones: a direct path with these delays in frames, then a decaying tail that
+    has `reverberation` times its energy."""
+    taps = np.arange(int(decay_s * RATE))[:, None]
+    tail = noise(len(taps), len(delays), seed) * 1e-3 ** (taps / len(taps)) * (taps > 40)
+    direct = np.sinc(taps - 20 - np.array(delays)) * (taps < 40)
+    return direct + tail * np.sqrt(reverberation / (tail**2).sum(0))
+
+
+def placed(sound, delays, seed, **room):
+    """A sound as microphones hear it in a simulated room."""
+    response = room_response(delays, seed, **room)
+    return 0.03 * signal.fftconvolve(sound[:, None], response, axes=0)[: len(sound)]
+
+
+def two_talkers(seconds):
+    """A stereo mixture at RATE, and each talker as the first microphone hears them."""
+    images = [placed(speech(k, seconds), delays, k) for k, delays in enumerate([(0, 3), (0, -2)])]
+    mix = sum(images) + noise(len(images[0]), 2, seed=9, level=1e-4)
+    return mix.astype(np.float32), np.array([image[:, 0] for image in images])
+
+
+def improvement(sources, mix, outputs, skip_s=0.0):
+    """The mean gain in SI-SDR over the first microphone, in the channel order that fits best."""
+    start = int(skip_s * RATE)
+    sources, mix, outputs = sources[:, start:], mix[start:, 0], outputs[start:].T
+    return max(
+        np.mean([si_sdr(s, y) - si_sdr(s, mix) for s, y in zip(sources, order, strict=True)])
+        for order in itertools.permutations(outputs, len(sources))
+    )

@@ -1,0 +1,30 @@
+from streamsep._native.dsp.fft cimport Fft
+from streamsep._native.dsp.memory cimport Memory
+
+
+cdef class Partitioner:
+    cdef Fft fft
+    cdef int tiles, terms
+    cdef float* samples
+    cdef float* re
+    cdef float* im
+    cdef void spread(self, const float* samples, float* spectra, int term) noexcept nogil
+
+
+cdef class Convolver:
+    cdef readonly int inputs, outputs, hop, partitions
+    cdef Memory memory
+    cdef Partitioner running, preparing  # one for each thread
+    cdef float** recent
+    cdef float* spectra
+    cdef int newest
+    cdef float** fading  # three sets of filters, each with a row for each output
+    cdef float** current
+    cdef float** spare
+    cdef int fade, fade_left  # in samples
+
+    cdef void prepare(self, int output, int input, const float* taps, int count) noexcept nogil
+    cdef void switch(self, bint gently) noexcept nogil
+    cdef void step(self, float** x, float** y) noexcept nogil
+    cdef const float* convolved(self, const float* filters) noexcept nogil
+    cdef void reset(self) noexcept nogil

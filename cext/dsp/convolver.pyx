@@ -1,0 +1,119 @@
+"""A matrix of long filters by partitioned overlap-save, with a crossfade between filter sets."""
+
+from libc.string cimport memcpy, memmove, memset
+
+from streamsep._native.dsp.fft cimport Fft, fft_size
+from streamsep._native.dsp.memory cimport Memory, floats_of, padded
+
+import numpy as np
+
+
+cdef extern from "dsp/convolver.h" nogil:
+    enum:
+        TILE
+
+    void multiply_partitions(
+        const float* x, const float* h, int tiles, int terms, int newest, float* re, float* im
+    )
+
+
+cdef class Partitioner:
+    """Takes spectra and lays them out as multiply_partitions reads them."""
+
+    def __init__(self, Memory memory, int size, int terms):
+        self.fft, self.terms = Fft(size), terms
+        self.tiles = padded(self.fft.bins) // TILE
+        self.samples = memory.floats(size)
+        self.re, self.im = memory.floats(self.tiles * TILE), memory.floats(self.tiles * TILE)
+
+    cdef void spread(self, const float* samples, float* spectra, int term) noexcept nogil:
+        cdef int tile
+        cdef float* to
+        self.fft.forward(samples, self.re, self.im)
+        for tile in range(self.tiles):
+            to = spectra + (tile * self.terms + term) * 2 * TILE
+            memcpy(to, self.re + tile * TILE, TILE * sizeof(float))
+            memcpy(to + TILE, self.im + tile * TILE, TILE * sizeof(float))
+
+
+cdef class Convolver:
+    """step() turns `hop` samples into `hop` samples with no delay of its own, so behind an STFT
+    with the same hop it adds no latency.
+
+    Another thread may prepare() the spare set meanwhile. The callback then calls switch().
+    """
+
+    def __init__(self, int inputs, int outputs, int taps, int hop, int fade):
+        self.inputs, self.outputs, self.hop, self.fade = inputs, outputs, hop, fade
+        self.partitions = (taps + hop - 1) // hop
+        cdef Memory memory = Memory()
+        cdef int size = fft_size(2 * hop), terms = self.partitions * inputs
+        self.memory = memory
+        self.running = Partitioner(memory, size, terms)
+        self.preparing = Partitioner(memory, size, terms)
+        cdef int floats = self.running.tiles * terms * 2 * TILE
+        self.recent, self.spectra = memory.rows(inputs, size), memory.floats(floats)
+        self.fading, self.current = memory.rows(outputs, floats), memory.rows(outputs, floats)
+        self.spare = memory.rows(outputs, floats)
+
+    cdef void prepare(self, int output, int input, const float* taps, int count) noexcept nogil:
+        cdef float* samples = self.preparing.samples
+        cdef int partition, first
+        for partition in range(self.partitions):
+            first = min(partition * self.hop, count)
+            memset(samples, 0, self.hop * sizeof(float))
+            memcpy(samples, taps + first, min(self.hop, count - first) * sizeof(float))
+            self.preparing.spread(samples, self.spare[output], partition * self.inputs + input)
+
+    cdef void switch(self, bint gently) noexcept nogil:
+        self.fading, self.current, self.spare = self.current, self.spare, self.fading
+        self.fade_left = self.fade if gently else 0
+
+    cdef void step(self, float** x, float** y) noexcept nogil:
+        cdef int channel, i, hop = self.hop, kept = self.running.fft.size - self.hop
+        cdef const float* old
+        self.newest = (self.newest or self.running.terms) - self.inputs
+        for channel in range(self.inputs):
+            memmove(self.recent[channel], self.recent[channel] + hop, kept * sizeof(float))
+            memcpy(self.recent[channel] + kept, x[channel], hop * sizeof(float))
+            self.running.spread(self.recent[channel], self.spectra, self.newest + channel)
+        for channel in range(self.outputs):
+            memcpy(y[channel], self.convolved(self.current[channel]), hop * sizeof(float))
+            if self.fade_left:
+                old = self.convolved(self.fading[channel])
+                for i in range(min(hop, self.fade_left)):
+                    y[channel][i] += (old[i] - y[channel][i]) * (self.fade_left - i) / self.fade
+        self.fade_left = max(0, self.fade_left - hop)
+
+    cdef const float* convolved(self, const float* filters) noexcept nogil:
+        cdef float* re = self.running.re
+        cdef float* im = self.running.im
+        multiply_partitions(
+            self.spectra, filters, self.running.tiles, self.running.terms, self.newest, re, im
+        )
+        self.running.fft.inverse(re, im, self.running.samples)
+        return self.running.samples + self.running.fft.size - self.hop
+
+    cdef void reset(self) noexcept nogil:
+        memset(self.recent[0], 0, self.inputs * self.running.fft.size * sizeof(float))
+        memset(self.spectra, 0, self.running.tiles * self.running.terms * 2 * TILE * sizeof(float))
+
+    def load(self, filters, bint gently):
+        """Switch to filters given as outputs by inputs by taps."""
+        for output, input in np.ndindex(self.outputs, self.inputs):
+            taps = np.ascontiguousarray(filters[output, input], np.float32)
+            self.prepare(output, input, floats_of(taps, len(taps)), len(taps))
+        self.switch(gently)
+
+    def apply(self, block):
+        """One step on channels by `hop` samples."""
+        cdef float* x[64]
+        cdef float* y[64]
+        block = np.ascontiguousarray(block, np.float32)
+        result = np.empty((self.outputs, self.hop), np.float32)
+        for channel in range(self.inputs):
+            x[<int>channel] = floats_of(block[channel], self.hop)
+        for channel in range(self.outputs):
+            y[<int>channel] = floats_of(result[channel], self.hop)
+        self.step(x, y)
+        return result

@@ -1,0 +1,36 @@
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.model cimport Model
+from streamsep._native.ilrma.state cimport State, Work
+
+
+cdef class Envelopes:
+    cdef Memory memory
+    cdef State* s
+    cdef Work* work
+    cdef int bands
+    cdef int core  # the bands below CORE_HZ, which alone decide anything about the whole
+    cdef int* edges  # in tiles; one more than there are bands
+    cdef int size  # of an envelope, [row][frame]
+    cdef float** level  # an envelope for each band
+    cdef float** share  # the same, over the sum of its rows
+    cdef float* overall_level
+    cdef float* overall_share
+    cdef float* reference
+    cdef float* profile
+    cdef float* tile_level
+    cdef float* tile_profile
+    cdef float** contrast
+    cdef float* agreement
+    cdef float* row_level
+    cdef float k[12]
+
+    cdef void add_frame(self, int t, float** re, float** im) noexcept nogil
+    cdef void move_frame(self, int source, int target) noexcept nogil
+    cdef void summarise(self) noexcept nogil
+    cdef void begin_band(self, int band) noexcept nogil
+    cdef void realign_tile(self, int band, int tile) noexcept nogil
+    cdef void mask_tile(self) noexcept nogil
+    cdef void realign_bands(self) noexcept nogil
+    cdef float variance(self, int row) noexcept nogil
+    cdef void realign_pair(self, int a, int b) noexcept nogil
+    cdef void exchange(self, int first, int end, int a, int b) noexcept nogil

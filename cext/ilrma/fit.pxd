@@ -1,0 +1,23 @@
+from streamsep._native.dsp.fft cimport Fft
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.state cimport State
+
+
+cdef class Fit:
+    cdef Memory memory
+    cdef Fft fft
+    cdef void* problem
+    cdef readonly int mics, taps, lookahead
+    cdef int length  # taps that the present fit may use
+    cdef float* spectra
+    cdef float* samples
+    cdef float* residual
+    cdef float* direction
+    cdef float* image
+    cdef float k[8]
+
+    cdef void weigh_bins(self, const State* s) noexcept nogil
+    cdef void pose(self, const State* s, float* images, int source, int mic) noexcept nogil
+    cdef void improve(self, float* h, int steps) noexcept nogil
+    cdef void apply(self, const float* matrices, const float* h, float* result) noexcept nogil
+    cdef void to_taps(self, const float* spectra, float* h) noexcept nogil

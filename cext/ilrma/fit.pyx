@@ -1,0 +1,115 @@
+from libc.math cimport powf
+from libc.string cimport memcpy, memset
+
+from streamsep._native.dsp.fft cimport Fft
+from streamsep._native.dsp.memory cimport Memory, padded
+from streamsep._native.ilrma.state cimport State
+
+import os
+
+import numpy as np
+
+
+def knob(name, default):
+    return float(os.environ.get("K_" + name, default))
+
+
+cdef extern from "ilrma/fit.h" nogil:
+    ctypedef struct Problem:
+        int mics
+        size_t stride
+        float* q
+        float* inverse
+        float* target
+        float* scale
+        float* delay
+
+    void pose_problem(
+        const Problem* p, const State* s, float* images, int source, int mic, const float* k
+    )
+    void multiply_rows(const Problem* p, float* rows, const float* matrices)
+    float dot(const float* a, const float* b, int count)
+    void combine(float* a, float p, const float* b, float q, int count)
+
+
+cdef class Fit:
+    def __init__(self, int mics, int size, int taps, int lookahead):
+        cdef Memory memory = Memory()
+        cdef Problem* p = <Problem*>memory.zeros(sizeof(Problem))
+        self.memory, self.fft, self.problem = memory, Fft(size), p
+        self.mics, self.taps, self.lookahead = mics, padded(taps), lookahead
+        self.length = self.taps
+        p.mics, p.stride = mics, padded(self.fft.bins)
+        p.q, p.inverse = memory.floats(mics**2 * p.stride), memory.floats(mics**2 * p.stride)
+        p.target, p.scale = memory.floats(2 * mics * p.stride), memory.floats(p.stride)
+        phase = -2 * np.pi * np.arange(p.stride) * lookahead / size
+        p.delay = memory.copy([np.cos(phase), np.sin(phase)])
+        self.spectra, self.samples = memory.floats(2 * mics * p.stride), memory.floats(size)
+        self.residual = memory.floats(mics * self.taps)
+        self.direction = memory.floats(mics * self.taps)
+        self.image = memory.floats(mics * self.taps)
+        self.k[0], self.k[1], self.k[2] = knob("mu", 1.5), knob("borrow", 0.25), knob("load", 1e-5)
+        self.k[3], self.k[4] = knob("pre", 1e-4), knob("white", 0.5)
+
+    cdef void weigh_bins(self, const State* s) noexcept nogil:
+        cdef Problem* p = <Problem*>self.problem
+        cdef float* scale = p.scale
+        cdef int f, n, bins = s.stride
+        cdef float level, mean = 0
+        for f in range(bins):
+            scale[f] = 1e-12
+            for n in range(s.mics):
+                scale[f] += s.mean[n * s.stride + f]
+            mean += scale[f] / bins
+        level = scale[0]
+        for f in range(bins):
+            level += (scale[f] - level) / 16
+            scale[f] = level
+        for f in range(bins - 1, -1, -1):
+            level += (scale[f] - level) / 16
+            scale[f] = powf(level / mean + 1e-5, -self.k[4]) / mean
+
+    cdef void pose(self, const State* s, float* images, int source, int mic) noexcept nogil:
+        pose_problem(<Problem*>self.problem, s, images, source, mic, self.k)
+
+    cdef void improve(self, float* h, int steps) noexcept nogil:
+        """Preconditioned conjugate gradients, from the taps that h holds."""
+        cdef Problem* p = <Problem*>self.problem
+        cdef int _step, m, count = self.mics * self.taps
+        cdef float fit, last = 0, curvature
+        for m in range(self.mics):
+            memset(h + m * self.taps + self.length, 0, (self.taps - self.length) * sizeof(float))
+        self.to_taps(p.target, self.residual)
+        self.apply(p.q, h, self.image)
+        combine(self.residual, 1, self.image, -1, count)
+        memset(self.direction, 0, count * sizeof(float))
+        for _step in range(steps):
+            self.apply(p.inverse, self.residual, self.image)
+            fit = dot(self.residual, self.image, count)
+            combine(self.direction, fit / last if last else 0, self.image, 1, count)
+            self.apply(p.q, self.direction, self.image)
+            curvature = dot(self.direction, self.image, count)
+            if not (fit > 1e-20 and curvature > 1e-20):
+                return
+            combine(h, 1, self.direction, fit / curvature, count)
+            combine(self.residual, 1, self.image, -fit / curvature, count)
+            last = fit
+
+    cdef void apply(self, const float* matrices, const float* h, float* result) noexcept nogil:
+        cdef Problem* p = <Problem*>self.problem
+        cdef float* re
+        cdef int m
+        memset(self.samples, 0, self.fft.size * sizeof(float))
+        for m in range(self.mics):
+            re = self.spectra + 2 * m * p.stride
+            memcpy(self.samples, h + m * self.taps, self.length * sizeof(float))
+            self.fft.forward(self.samples, re, re + p.stride)
+        multiply_rows(p, self.spectra, matrices)
+        self.to_taps(self.spectra, result)
+
+    cdef void to_taps(self, const float* spectra, float* h) noexcept nogil:
+        cdef size_t m, stride = (<Problem*>self.problem).stride
+        for m in range(<size_t>self.mics):
+            self.fft.inverse(spectra + 2 * m * stride, spectra + (2 * m + 1) * stride, self.samples)
+            memcpy(h + m * self.taps, self.samples, self.length * sizeof(float))
+            memset(h + m * self.taps + self.length, 0, (self.taps - self.length) * sizeof(float))

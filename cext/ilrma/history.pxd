@@ -1,0 +1,21 @@
+from libc.stdint cimport int64_t
+
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.envelopes cimport Envelopes
+from streamsep._native.ilrma.model cimport Model
+
+
+cdef class History:
+    cdef Memory memory
+    cdef Model model
+    cdef Envelopes envelopes
+    cdef int64_t* born  # the number of the frame in each place
+    cdef int* order  # places, newest first
+    cdef int* fate
+    cdef float k[4]
+
+    cdef int append(self, int64_t number) noexcept nogil
+    cdef void sort(self) noexcept nogil
+    cdef int owner(self, int t) noexcept nogil
+    cdef int least_owned(self) noexcept nogil
+    cdef void shrink(self, int frames, int reserved) noexcept nogil

@@ -1,0 +1,21 @@
+from streamsep._native.dsp.fft cimport Fft
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.envelopes cimport Envelopes
+
+
+cdef class Intake:
+    cdef Memory memory
+    cdef Fft fft
+    cdef Envelopes envelopes
+    cdef int mics
+    cdef float* window
+    cdef float* frame
+    cdef float** re  # a spectrum for each microphone
+    cdef float** im
+    cdef int remembered, next
+    cdef float** recent  # the power of each core band, then their sum, in the last frames
+    cdef float k[4]
+
+    cdef void analyse(self, float** audio, int start) noexcept nogil
+    cdef float assess(self) noexcept nogil
+    cdef bint has_two_channels(self) noexcept nogil

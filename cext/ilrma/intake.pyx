@@ -1,0 +1,80 @@
+"""Turns audio into frames, and keeps those that could teach nothing out of the history."""
+
+from libc.math cimport sqrtf
+
+from streamsep._native.dsp.fft cimport Fft
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.envelopes cimport Envelopes
+from streamsep._native.ilrma.state cimport TILE
+
+from streamsep._native.ilrma.fit import knob
+
+
+cdef class Intake:
+    def __init__(self, Envelopes envelopes, window, int remembered):
+        cdef Memory memory = Memory()
+        self.memory, self.fft, self.envelopes = memory, Fft(len(window)), envelopes
+        self.mics, self.remembered = envelopes.s.mics, remembered
+        self.window, self.frame = memory.copy(window), memory.floats(self.fft.size)
+        self.re = memory.rows(self.mics, self.fft.bins)
+        self.im = memory.rows(self.mics, self.fft.bins)
+        self.recent = memory.rows(envelopes.core + 1, remembered)
+        self.k[0], self.k[1], self.k[2] = knob("rise", 6), knob("lively", 5), knob("agc", .5)
+
+    cdef void analyse(self, float** audio, int start) noexcept nogil:
+        cdef int mic, i
+        cdef const float* samples
+        cdef const float* window = self.window
+        cdef float* frame = self.frame
+        for mic in range(self.mics):
+            samples = audio[mic] + start
+            for i in range(self.fft.size):
+                frame[i] = samples[i] * window[i]
+            self.fft.forward(frame, self.re[mic], self.im[mic])
+
+    cdef float assess(self) noexcept nogil:
+        """The gain that makes the frame's level independent of the input's, or zero to drop it.
+
+        ILRMA learns from changes of level. So a frame is kept only if several bands stand above
+        their recent low, which silence, steady noise, hum and DC do not.
+        """
+        cdef int band, mic, f, i, lively = 0, core = self.envelopes.core
+        cdef const int* edges = self.envelopes.edges
+        cdef float power, low, everything = 0, loudness = 0, loudest = 0
+        self.next = (self.next + 1) % self.remembered
+        for band in range(core):
+            power = 0
+            for mic in range(self.mics):
+                for f in range(TILE * edges[band], TILE * edges[band + 1]):
+                    power += self.re[mic][f] * self.re[mic][f] + self.im[mic][f] * self.im[mic][f]
+            self.recent[band][self.next] = power
+            everything += power
+            if band:
+                loudness += power / (self.mics * TILE * edges[core])
+        self.recent[core][self.next] = loudness
+        for band in range(core):
+            low = power = self.recent[band][self.next]
+            for i in range(self.remembered):
+                low = min(low, self.recent[band][i])
+            lively += power > self.k[0] * low + 1e-7 * everything
+        if lively < self.k[1] or loudness < 1e-18 or not self.has_two_channels():
+            return 0
+        for i in range(self.remembered):
+            loudest = max(loudest, self.recent[core][i])
+        return 1 / sqrtf((1 - self.k[2]) * loudest + self.k[2] * loudness)
+
+    cdef bint has_two_channels(self) noexcept nogil:
+        """Whether, besides the first microphone, one is neither dead nor a copy of it."""
+        cdef int mic, f
+        cdef float first, own, difference, re, im
+        for mic in range(1, self.mics):
+            first = own = difference = 0
+            for f in range(TILE, TILE * self.envelopes.edges[self.envelopes.core]):
+                re, im = self.re[mic][f], self.im[mic][f]
+                own += re * re + im * im
+                first += self.re[0][f] * self.re[0][f] + self.im[0][f] * self.im[0][f]
+                re, im = re - self.re[0][f], im - self.im[0][f]
+                difference += re * re + im * im
+            if min(first, own, difference) > 1e-7 * (first + own):
+                return True
+        return False

@@ -1,0 +1,2 @@
+#include "ilrma/source.h"
+#include "ilrma/spatial.h"

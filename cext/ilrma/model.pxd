@@ -1,0 +1,32 @@
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.state cimport State, Work
+
+
+cdef class Model:
+    cdef Memory memory
+    cdef State s
+    cdef readonly int bins
+    cdef int threads
+    cdef Work* work  # one for each thread
+
+    cdef void restart(self) noexcept nogil
+    cdef void put_frame(
+        self, int t, int mic, const float* re, const float* im, float scale
+    ) noexcept nogil
+    cdef void move_frame(self, int source, int target) noexcept nogil
+    cdef void demix_frame(self, int row, int t, float* re, float* im) noexcept nogil
+
+    cdef void demix(self, Work* work, int tile) noexcept nogil
+    cdef void update_bases(self, Work* work, int tile) noexcept nogil
+    cdef void gather_sums(self, Work* work, int tile) noexcept nogil
+    cdef void update_activations(self) noexcept nogil
+    cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil
+    cdef void covariances(self, Work* work, int tile, float* out, int sets) noexcept nogil
+    cdef void project_rows(self, int tile) noexcept nogil
+    cdef void project_pairs(self, int tile) noexcept nogil
+    cdef void project_back(self, int tile, bint with_bases) noexcept nogil
+
+
+cdef inline int kinds(const State* s) noexcept nogil:
+    """The sources, and the background if there are rows to spare."""
+    return s.sources + (s.sources < s.mics)

@@ -1,0 +1,7 @@
+from streamsep._native.dsp.stft cimport Stft
+
+
+cdef class ResidualMask(Stft):
+    cdef void* state
+    cdef void set_strength(self, float strength) noexcept nogil
+    cdef void step(self, float** x, float** scratch) noexcept nogil

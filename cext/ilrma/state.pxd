@@ -1,0 +1,28 @@
+# Shapes and meanings: state.h.
+
+cdef extern from "ilrma/state.h" nogil:
+    enum:
+        TILE
+        MAX_ORDER
+        MAX_BASES
+
+    ctypedef struct State:
+        int mics, sources, bases, frames, capacity, tiles
+        size_t stride
+        float floor
+        float* x
+        float* w
+        float* a
+        float* mean
+        float* basis
+        float* activation
+        float* covariance
+
+    ctypedef struct Work:
+        float* power
+        float* weight
+        float* sums
+
+    float* tile_of(const State* s, float* x, int tile)
+    float* row_of(const State* s, float* notes, int row)
+    float* hermitian_of(const State* s, float* matrices, int index)

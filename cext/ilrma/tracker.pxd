@@ -1,0 +1,51 @@
+from libc.stdint cimport int64_t, uint32_t
+
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.envelopes cimport Envelopes
+from streamsep._native.ilrma.history cimport History
+from streamsep._native.ilrma.intake cimport Intake
+from streamsep._native.ilrma.model cimport Model
+from streamsep._native.ilrma.state cimport MAX_ORDER
+from streamsep._native.ilrma.watch cimport Anchor, Watch
+
+
+ctypedef struct Orders:
+    int64_t first_frame  # the number of the first frame in the audio
+    double history_s
+    bint follow
+    bint restart
+    float effort
+
+
+cdef class Tracker:
+    cdef Memory memory
+    cdef Model model
+    cdef Envelopes envelopes
+    cdef Intake intake
+    cdef History history
+    cdef Watch watch
+    cdef Anchor anchor
+    cdef list reanalyses
+    cdef void* reanalysis[MAX_ORDER]
+    cdef int hop, batch
+    cdef double frames_per_s
+    cdef float** re  # a frame's rows
+    cdef float** im
+    cdef float* images  # a covariance for each source, and one for the background
+    cdef double limit  # of the history, in frames
+    cdef double settled_s, anchored_s  # sound heard since the last upset, and the last anchor
+    cdef float usual_leakage, leakage
+    cdef bint modelled
+    cdef uint32_t jobs, random
+    cdef float k[16]
+
+    cdef void restart(self) noexcept nogil
+    cdef bint update(self, float** audio, const Orders* orders) noexcept nogil
+    cdef int admit(self, float** audio, const Orders* orders) noexcept nogil
+    cdef void notice_change(self, int fresh) noexcept nogil
+    cdef int reserved(self) noexcept nogil
+    cdef void start_model(self) noexcept nogil
+    cdef void extend_model(self, int fresh) noexcept nogil
+    cdef void iterate(self, int turns, int upper_turns, bint last) noexcept nogil
+    cdef void update_tile(self, int band, int tile, bint last) noexcept nogil
+    cdef float jitter(self) noexcept nogil

@@ -1,0 +1,39 @@
+from streamsep._native.nodes.ilrma import Ilrma
+from streamsep.errors import StreamsepError
+from streamsep.nodes import _ilrma_settings as shared
+from streamsep.nodes.table import NodeType, Param, Setup
+
+
+def _build(setup: Setup) -> Ilrma:
+    sources = setup["sources"] or setup.channels
+    if not 2 <= sources <= setup.channels:
+        raise StreamsepError(
+            f"sources must be from 2 to the number of microphones, {setup.channels}, not {sources}"
+        )
+    windows = shared.windows(setup.frames(setup["analysis_ms"]), setup.values)
+    return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S)
+
+
+NODE = NodeType(
+    "ilrma",
+    "Separates sounds that come from different places, with nothing taught.",
+    [
+        Param(
+            "sources",
+            0,
+            "How many to separate; 0 means as many as there are microphones.",
+            "integer",
+            range=(0, 8),
+            live=False,
+        ),
+        *shared.LIVE,
+        shared.spacing(10.0),
+        *shared.timing(lookahead_ms=2.0, mask_ms=6.0),
+        shared.BASES,
+        *shared.RESOLUTION,
+    ],
+    _build,
+    inputs=(2, 8),
+    outputs="each source as heard at the first microphone",
+    meters=shared.METERS,
+)
