@@ -1,4 +1,4 @@
-# The types of nmf.h. Its functions are for kernels in C, which get the wide build.
+# The types of nmf.h. Its arithmetic is for kernels in C, which get the wide build.
 
 cdef extern from "dsp/nmf.h" nogil:
     enum: NMF_CHUNK
@@ -16,3 +16,5 @@ cdef extern from "dsp/nmf.h" nogil:
         float* above
         float* below
         float* work
+
+    Bases nmf_some(Bases w, int first, int count)

@@ -1,14 +1,16 @@
 import sys
-from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from streamsep.cli.options import Teach, parse_settings
+from streamsep.cli.options import Bits, Stems, Teach, parse_settings
 from streamsep.cli.output import print_table, progress
 from streamsep.errors import StreamsepError
 from streamsep.offline import METHODS
+
+if TYPE_CHECKING:
+    from streamsep.nodes.table import Param
 
 
 def separate(
@@ -27,9 +29,8 @@ def separate(
         typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. Repeatable."),
     ] = None,
     teach: Teach = None,
-    stems: Annotated[
-        bool, typer.Option("--stems", help="Write a file for each source: OUT-1.wav, OUT-2.wav...")
-    ] = False,
+    bits: Bits = None,
+    stems: Stems = False,
 ) -> None:
     """Separate a whole file at once. With METHOD alone, list its settings."""
     from streamsep.audio.files import create_audio, open_audio, read_audio
@@ -40,7 +41,7 @@ def separate(
     chosen = find_method(method)
     if source is None:
         print(f"{chosen.name}: {chosen.summary}\n")
-        print_table([(p.name, f"{p.default} {p.unit}", p.help) for p in chosen.params])
+        print_table([(p.name, _default(p), p.help) for p in chosen.params])
         return
     if target is None:
         raise StreamsepError("the file to write is missing: streamsep separate METHOD IN OUT")
@@ -48,14 +49,13 @@ def separate(
         rate, shape = header.samplerate, (header.frames, header.channels)
     task = plan(chosen, rate, shape, sources, parse_settings(settings), teach or ())
     inputs = [source, *(file for path in teach or () for file in audio_files(path))]
-    targets = [target]
-    if stems:
-        targets = [target.with_stem(f"{target.stem}-{k + 1}") for k in range(task.outputs)]
-    width = task.outputs // len(targets)
-    with ExitStack() as stack:
-        files = [stack.enter_context(create_audio(path, rate, width, inputs)) for path in targets]
+    with create_audio(
+        target, rate, task.outputs, inputs, bits=bits, frames=shape[0], stems=stems
+    ) as output:
         print(f"{chosen.name} needs about {in_words(task.memory)} of memory", file=sys.stderr)
         with progress(source.name) as advance:
-            separated = task.run(read_audio(source)[0], advance)
-        for k, file in enumerate(files):
-            file.write(separated[:, k * width : (k + 1) * width])
+            output.write(task.run(read_audio(source)[0], advance))
+
+
+def _default(param: "Param") -> str:
+    return "auto" if param.default is None else f"{str(param.default).lower()} {param.unit}"

@@ -70,6 +70,14 @@ class Factorization:
         above, below = self._sweep(2 / nu, 0)
         self.multiply(np.sqrt(above / below))
 
+    def kl_divergence(self) -> float:
+        total = 0.0
+        for frames in slices(len(self._spectra), 256):
+            x = self._spectra[frames, : self.bases.shape[1]] + np.float32(_LEAST)
+            y = self.activations[frames] @ self.bases + np.float32(self.floor)
+            total += np.sum(x * np.log(x / y) - x + y, dtype=float)
+        return total
+
     def multiply(self, factors: NDArray[np.floating]) -> None:
         loose = self.bases[self.fixed :]
         np.maximum(loose * factors, _LEAST, out=loose)
@@ -113,3 +121,11 @@ def factorize(
         progress((done + 1) / iterations)
     fit.rescale()
     return fit.bases.copy(), fit.activations * np.float32(level)
+
+
+def activations_for(spectra: Floats, bases: Floats, iterations: int) -> Floats:
+    """The activations that explain these spectra best with the given bases."""
+    fit = Factorization(spectra, bases, fixed=len(bases))
+    for _ in range(iterations):
+        fit.kl_step()
+    return fit.activations

@@ -30,6 +30,10 @@ class Job:
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
 
+    def get(self, name: str, usual: Any) -> Any:
+        """A setting whose default, None, depends on the job."""
+        return usual if self.values.get(name) is None else self.values[name]
+
     def samples(self, milliseconds: float) -> int:
         return max(1, round(milliseconds * self.rate / 1000))
 

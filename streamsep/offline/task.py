@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
+from streamsep.audio.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError, suggest
 from streamsep.nodes.table import MAX_CHANNELS
 from streamsep.offline import METHODS
@@ -39,12 +40,7 @@ def separate(
     `audio` is frames by channels, or one channel's frames. The result is frames by sources.
     `progress` is called now and then with the share that is done.
     """
-    samples = np.asarray(audio)
-    if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu":
-        raise StreamsepError(
-            f"audio must be real numbers, frames by channels, not {samples.shape} {samples.dtype}"
-        )
-    samples = samples[:, None] if samples.ndim == 1 else samples
+    samples = as_frames(audio)
     paths = [Path(teach)] if isinstance(teach, str | Path) else [Path(path) for path in teach]
     task = plan(find_method(method), rate, samples.shape, sources, settings or {}, paths)
     return task.run(samples, progress or (lambda share: None))
@@ -132,7 +128,7 @@ def _parsed(method: Method, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _finite(samples: NDArray[Any]) -> Audio:
     """A copy to work on."""
-    audio = np.array(samples, np.float32, order="C")
+    audio = as_float32(samples).copy()
     broken = ~np.isfinite(audio)
     if broken.any():
         warnings.warn(f"{broken.sum()} samples are not finite, and count as zero", stacklevel=4)

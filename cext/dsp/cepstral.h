@@ -1,0 +1,48 @@
+/* The update of a basis in cepstral-distance NMF (Higuchi and Kameoka).
+ *
+ * With G = f W the mel spectrum and C the orthonormal cosine transform, the distance
+ * |C log G - mu|^2 is bounded about the present G by its slope B, plus the sum of (log G / G0)^2.
+ * That bound is tighter than the paper's (8). From there the derivation is the paper's, (16) to
+ * (49), and the update is again the root of a quadratic.
+ */
+#include "dsp/nmf.h"
+
+#define MOST_MELS 64
+
+typedef struct {
+    Bases mel;     /* filters by bins */
+    Bases cosines; /* coefficients by filters */
+    float *work;   /* three spectra */
+} Cepstra;
+
+/* B = -2 C^T (mu - C log G) */
+INLINE void find_slope(float *slope, const Cepstra *c, const float *energy, const float *centroid) {
+    float logarithm[MOST_MELS] = {0}, error[MOST_MELS];
+    for (int n = 0; n < c->mel.count; n++) logarithm[n] = logf(energy[n]);
+    nmf_correlate(error, c->cosines, NULL, logarithm);
+    for (int m = 0; m < c->cosines.count; m++) error[m] = 2 * (error[m] - centroid[m]);
+    nmf_compose(slope, c->cosines, error);
+}
+
+/* `above` and `below` are the two halves of the plain Kullback-Leibler rule. The basis is also
+ * drawn to `anchor`, as if that had been heard with the activation `hold`. */
+KERNEL(void, update_basis, (float *basis, const Cepstra *c, const float *centroid, float weight,
+                            const float *above, float below, const float *anchor, float hold)) {
+    int bins = c->mel.bins;
+    float energy[MOST_MELS], slope[MOST_MELS], part[3][MOST_MELS];
+    nmf_correlate(energy, c->mel, NULL, basis);
+    find_slope(slope, c, energy, centroid);
+    for (int n = 0; n < c->mel.count; n++) {
+        part[0][n] = weight / energy[n];
+        part[1][n] = part[0][n] * fmaxf(-slope[n], 0);
+        part[2][n] = part[0][n] * fmaxf(slope[n], 0);
+    }
+    for (int i = 0; i < 3; i++) nmf_compose(c->work + i * bins, c->mel, part[i]);
+    for (int f = 0; f < bins; f += LANES) {
+        vec w = load(basis + f), a = load(c->work + f);
+        vec d = below + hold + a + load(c->work + 2 * bins + f);
+        vec b = (w * (load(above + f) + load(c->work + bins + f)) + hold * load(anchor + f)) / d;
+        vec root = (b + vsqrt(b * b + 4 * a / d * w * w)) / 2;
+        store(basis + f, choose(w > 0, vmax(root, splat(NMF_LEAST)), w));
+    }
+}

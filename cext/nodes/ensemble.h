@@ -1,0 +1,60 @@
+#include "dsp/nmf.h"
+
+#define KL_FLOOR 1e-6f /* of the frame's mean magnitude */
+
+/* The magnitudes, scaled to a mean of one. Returns the mean that they had, or zero for silence. */
+KERNEL(float, measure, (float *magnitude, const float *re, const float *im, int bins)) {
+    for (int f = 0; f < bins; f += LANES) store(magnitude + f, vsqrt(cpower(cload(re + f, im + f))));
+    float mean = nmf_total(magnitude, bins) / bins;
+    if (mean < 1e-15f) return 0;
+    nmf_scale(magnitude, 1 / mean, bins);
+    return mean;
+}
+
+/* Few bases sound at once. Setting the others to zero, by a bar that rises as the fit settles,
+ * takes them out of the work that is left. */
+INLINE void drop_weak(float *h, int count, float bar) {
+    for (int k = 0; k < count; k++) h[k] = h[k] < bar ? 0 : h[k];
+}
+
+/* Kullback-Leibler activations for the frame x, starting from those of the last frame. */
+KERNEL(void, fit_activations, (float *h, float *model, float *ratio, Bases w, const float *x,
+                               const float *gain, int iterations)) {
+    float even = (float)w.bins / w.count, bar = 0.02f * even;
+    for (int k = 0; k < w.count; k++) h[k] = 0.3f * h[k] + 0.7f * even;
+    nmf_compose(model, w, h);
+    for (int i = 0; i < iterations; i++) {
+        nmf_kl_update(h, model, ratio, w, x, KL_FLOOR, gain, NULL);
+        drop_weak(h, w.count, bar);
+        bar = fminf(1.3f * bar, 0.3f * even);
+    }
+    nmf_ratio(ratio, x, model, KL_FLOOR, w.bins);
+}
+
+/* Each source's share of the power in each bin. The magnitudes of a source's bases add, since they
+ * are views of one sound, and the powers of the sources add. */
+KERNEL(void, find_masks, (float **mask, Bases w, const float *h, const int *first, int sources)) {
+    for (int s = 0; s < sources; s++)
+        nmf_compose(mask[s], nmf_some(w, first[s], first[s + 1] - first[s]), h + first[s]);
+    for (int f = 0; f < w.bins; f += LANES) {
+        vec total = splat(0);
+        for (int s = 0; s < sources; s++) {
+            vec power = load(mask[s] + f) * load(mask[s] + f) + 1e-24f;
+            store(mask[s] + f, power);
+            total += power;
+        }
+        for (int s = 0; s < sources; s++) store(mask[s] + f, load(mask[s] + f) / total);
+    }
+}
+
+/* Returns the power of the result. */
+KERNEL(float, apply_mask, (float *y_re, float *y_im, const float *x_re, const float *x_im,
+                           const float *mask, int bins)) {
+    vec power = splat(0);
+    for (int f = 0; f < bins; f += LANES) {
+        cvec y = cscale(cload(x_re + f, x_im + f), load(mask + f));
+        cstore(y_re + f, y_im + f, y);
+        power += cpower(y);
+    }
+    return vsum(power);
+}

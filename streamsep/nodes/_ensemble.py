@@ -1,0 +1,110 @@
+"""What the nodes that split one channel among taught instruments have in common."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamsep._native.dsp.fft import fft_size
+from streamsep.errors import StreamsepError
+from streamsep.learn.instruments import Dictionary, analysis_window, assemble, trainer
+from streamsep.learn.teach import teach
+from streamsep.nodes.table import MAX_CHANNELS, TEACH, Param, Setup
+
+T_FLOOR = 1e-4  # of a frame's mean power, added to every variance
+
+WINDOW = Param(
+    "window_ms",
+    128.0,
+    "Length of a frame, and so the latency. Longer ones tell close partials apart.",
+    unit="ms",
+    range=(8, 512),
+    scale="log",
+    live=False,
+)
+HOP = Param(
+    "hop_ms",
+    0.0,
+    "From one frame to the next; 0 is a quarter of the window.",
+    unit="ms",
+    range=(0, 256),
+    live=False,
+)
+BASES = Param(
+    "bases",
+    48,
+    "Spectra learned from each recording: about two for each note.",
+    "integer",
+    range=(1, 256),
+    live=False,
+)
+DETUNE = Param(
+    "detune_cents",
+    36.0,
+    "How far tuning and vibrato may stray from what was taught.",
+    unit="cents",
+    range=(0, 100),
+    live=False,
+)
+NU = Param(
+    "nu",
+    2.0,
+    "Degrees of freedom: 1 is Cauchy, which shrugs off outliers, and inf is Itakura-Saito.",
+    range=(1, 100),
+    limits=(0.1, math.inf),
+    scale="log",
+)
+T_STEPS = Param(
+    "t_steps", 2, "Student-t updates of each frame's activations.", "integer", range=(0, 20)
+)
+ITERATIONS = Param(
+    "iterations",
+    30,
+    "Kullback-Leibler updates of each frame's activations.",
+    "integer",
+    range=(1, 200),
+)
+PARAMS = (TEACH, WINDOW, HOP, BASES, DETUNE, ITERATIONS)
+METERS = {"sounding": "Each output's share of the present power, from 0 to 1."}
+
+_REST_BASES = 24
+
+
+class Taught(NamedTuple):
+    window: NDArray[np.float64]
+    hop: int
+    dictionary: Dictionary
+
+
+def framing(rate: int, window_ms: float, hop_ms: float) -> tuple[int, int]:
+    """The window and the hop in samples."""
+    if hop_ms > window_ms / 2:
+        raise StreamsepError(f"hop_ms must be at most half of window_ms, which is {window_ms:g}")
+    length = round(window_ms * rate / 1000)
+    return length, max(1, round(hop_ms * rate / 1000) if hop_ms else length // 4)
+
+
+def rest_bases(asked: int, instruments: int) -> int:
+    """One instrument alone has nothing to be told from, unless there is a rest."""
+    return asked or (_REST_BASES if instruments == 1 else 0)
+
+
+def check_instruments(count: int, least: int) -> None:
+    if 0 < count < least:
+        raise StreamsepError(
+            "only one instrument has been taught; give --teach once for each, "
+            "or use t-nmf (the preset duet), which can split one from the rest"
+        )
+    if count >= MAX_CHANNELS:
+        raise StreamsepError(f"at most {MAX_CHANNELS - 1} instruments can be taught, not {count}")
+
+
+def taught(setup: Setup, free: int | None = None) -> Taught:
+    """`free` is None for a node that cannot learn the rest."""
+    length, hop = framing(setup.rate, setup["window_ms"], setup["hop_ms"])
+    check_instruments(len(setup["teach"]), 2 if free is None else 1)
+    models = teach(setup["teach"], trainer(setup.values), usual=2)
+    free = 0 if free is None else rest_bases(free, len(models))
+    dictionary = assemble(models, setup.rate, fft_size(length), setup["detune_cents"], free)
+    return Taught(analysis_window(length), hop, dictionary)

@@ -1,0 +1,118 @@
+"""Student-t NMF of a whole file (Yoshii, Itoyama and Goto)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from streamsep.learn.instruments import bases_for
+from streamsep.learn.nmf import Factorization
+from streamsep.nodes import _ensemble as live
+from streamsep.nodes.t_nmf import DIVERGENCE, FREE_BASES, REST_PENALTY
+from streamsep.nodes.table import Param
+from streamsep.offline import monaural
+from streamsep.offline.method import Audio, Job, Method, Needs, Progress, stage
+from streamsep.offline.monaural import Mixture, Parts
+from streamsep.offline.notes import find_notes
+
+UNTAUGHT_BASES = 4
+FLOOR = 1e-4  # of the mean power, added to every variance
+
+BASES = replace(
+    live.BASES,
+    default=None,
+    help=f"Spectra for each source: {live.BASES.default} if taught, else {UNTAUGHT_BASES}.",
+)
+
+
+def count_bases(job: Job, sources: int) -> int:
+    return monaural.taught_bases(job) or sources * job.get("bases", UNTAUGHT_BASES)
+
+
+def usual_steps(job: Job) -> int:
+    return live.T_STEPS.default if job.teach else 20
+
+
+def find_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
+    """The Kullback-Leibler fit that the Student-t one starts from."""
+    if job.teach:
+        return _taught_parts(job, mixture, progress)
+    sources = monaural.count_sources(job)
+    return find_notes(mixture, sources, job.get("bases", UNTAUGHT_BASES), job["seed"], progress)
+
+
+def fit_student_t(
+    mixture: Mixture, parts: Parts, nu: float, steps: int, progress: Progress, fixed: int = 0
+) -> Parts:
+    start = parts.squared()
+    powers = mixture.magnitudes[:, : mixture.fitted] ** 2
+    low, high = np.hsplit(start.bases, [mixture.fitted])
+    fit = Factorization(powers, low, start.activations, fixed=fixed, floor=FLOOR)
+    for done in range(steps):
+        fit.t_step(nu)
+        progress((done + 1) / steps)
+    return replace(start, bases=np.hstack([fit.bases, high]), activations=fit.activations)
+
+
+def _free_bases(job: Job) -> int:
+    asked = job.values.get("free_bases")
+    return 0 if asked is None or not job.teach else live.rest_bases(asked, len(job.teach))
+
+
+def _taught_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
+    dictionary = monaural.dictionary_of(job, mixture.framing, _free_bases(job))
+    mixture.fitted, fixed = dictionary.fitted, len(dictionary.bases) - dictionary.free
+    low, high = np.hsplit(mixture.magnitudes, [dictionary.fitted])
+    fit = Factorization(low, dictionary.in_band(), fixed=fixed)
+    for done in range(steps := 2 * live.ITERATIONS.default):
+        fit.kl_step()
+        if dictionary.free:
+            fit.rescale()
+            fit.activations[:, fixed:] /= 1 + job["rest_penalty"]
+        progress((done + 1) / steps)
+    bases = dictionary.bases.copy()
+    if dictionary.free:
+        bases[fixed:] = np.hstack([fit.bases, bases_for(high, fit.activations)])[fixed:]
+    return Parts(bases, fit.activations, dictionary.owners, dictionary.sources)
+
+
+def _plan(job: Job) -> Needs:
+    sources = monaural.count_sources(job, rest=_free_bases(job) > 0)
+    return Needs(sources, monaural.memory(job, sources, count_bases(job, sources)))
+
+
+def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
+    mixture = Mixture(job, audio)
+    parts = find_parts(job, mixture, stage(progress, 0, 0.7))
+    if job["divergence"] == "t":
+        steps = job.get("iterations", usual_steps(job))
+        fixed = len(parts.bases) - _free_bases(job) if job.teach else 0
+        parts = fit_student_t(mixture, parts, job["nu"], steps, stage(progress, 0.7, 0.9), fixed)
+        if job.teach:  # as live, the magnitudes of one instrument's bases add
+            roots = np.sqrt(parts.bases), np.sqrt(parts.activations)
+            parts = Parts(*roots, parts.owners, parts.sources)
+    return mixture.masked(parts)
+
+
+METHOD = Method(
+    "t-nmf",
+    "Splits one channel into taught instruments, or untaught into notes, by Student-t NMF.",
+    [
+        *monaural.PARAMS,
+        BASES,
+        Param(
+            "iterations",
+            None,
+            f"Student-t updates: {live.T_STEPS.default} if taught, else 20.",
+            "integer",
+            range=(1, 100000),
+        ),
+        DIVERGENCE,
+        live.NU,
+        FREE_BASES,
+        REST_PENALTY,
+    ],
+    _plan,
+    _run,
+    inputs=(1, 1),
+    teachable=True,
+)
