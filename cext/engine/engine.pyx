@@ -55,14 +55,19 @@ cdef class Engine:
         self.wanted = self.running = <void*>plan
 
     def install(self, Plan plan not None):
-        """Run `plan` from the next call on. Plans that the callback has left are freed here."""
+        """Run `plan` from the next call on."""
         if plan.outputs != self.outputs:
             raise ValueError(f"the plan has {plan.outputs} outputs, the engine {self.outputs}")
         self.plans.append(plan)
         system.store_pointer(&self.wanted, <void*>plan)
+        self.settle()
+
+    def settle(self):
+        """Free the plans that the callback has left, and say whether it runs the newest."""
         cdef void* running = system.load_pointer(&self.running)
         while <void*>self.plans[0] != running:
             del self.plans[0]
+        return len(self.plans) == 1
 
     @property
     def frames(self):
