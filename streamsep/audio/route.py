@@ -1,0 +1,105 @@
+"""Where live sound comes from and where it goes, worked out from what the user asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from streamsep.audio.devices import JACK, Device, Side, choose_device, list_devices, parse_channels
+from streamsep.errors import Failure, StreamsepError
+from streamsep.preset.description import Preset
+from streamsep.preset.plan import RATES
+
+_USUAL_RATE = 48000
+
+
+@dataclass(frozen=True)
+class Request:
+    input: str | None = None  # a device or a file
+    output: str | None = None
+    channels: str | None = None
+    rate: int | None = None
+    buffer_ms: float | None = None
+    loop: bool = False
+    virtual_mic: bool = False
+
+
+@dataclass(frozen=True)
+class Route:
+    request: Request
+    source: Device | Path
+    picks: Sequence[int]  # the source's channels in use, counted from 0
+    sink: Device
+
+    @property
+    def rate(self) -> int:
+        """The graph runs on the output's clock."""
+        own = self.sink.rate if RATES[0] <= self.sink.rate <= RATES[1] else _USUAL_RATE
+        return self.request.rate or own
+
+    def __str__(self) -> str:
+        return f"{self.source.name} -> {self.sink.name}"
+
+    def found_again(self) -> "Route":
+        """The same devices in the present list, and never others."""
+        devices = list_devices()
+        source = self.source
+        if isinstance(source, Device):
+            source = _same(devices, source, "input")
+        return replace(self, source=source, sink=_same(devices, self.sink, "output"))
+
+
+def find_route(request: Request, presets: Sequence[Preset]) -> Route:
+    picks = parse_channels(request.channels) if request.channels else None
+    devices = list_devices()
+    source: Device | Path
+    if request.input and Path(request.input).is_file():
+        from streamsep.audio.files import open_audio
+
+        source = Path(request.input)
+        with open_audio(source) as audio:
+            channels = usual = audio.channels
+    elif request.loop:
+        raise StreamsepError("--loop repeats a file; name one with --input")
+    else:
+        source = choose_device(devices, request.input, "input")
+        channels, usual = source.inputs, source.usual_channels("input")
+    sink = _sink(request, devices)
+    if sink.system == JACK and (request.rate or sink.rate) != sink.rate:
+        raise StreamsepError(f"JACK runs at {sink.rate} Hz, so --rate cannot be {request.rate}")
+    return Route(request, source, _picks(picks, source.name, channels, usual, presets), sink)
+
+
+def _sink(request: Request, devices: list[Device]) -> Device:
+    if not request.virtual_mic:
+        return choose_device(devices, request.output, "output")
+    from streamsep.audio.virtual_mic import server_device
+
+    return server_device(devices)
+
+
+def _picks(
+    asked: list[int] | None, source: str, channels: int, usual: int, presets: Sequence[Preset]
+) -> list[int]:
+    neediest = max(presets, key=lambda preset: preset.inputs[0])
+    least, most = neediest.inputs[0], max(preset.inputs[1] for preset in presets)
+    needs = f"the preset '{neediest.name}' needs {least} input channels"
+    if asked is None:
+        if channels < least:
+            raise StreamsepError(
+                f"{needs}, but '{source}' has only {channels}; choose another with --input"
+            )
+        return list(range(max(least, min(usual, most))))
+    if max(asked) >= channels:
+        raise StreamsepError(f"'{source}' has no input channel {max(asked) + 1}, only {channels}")
+    if len(asked) < least:
+        raise StreamsepError(f"{needs}, but --input-channels names {len(asked)}")
+    if len(asked) > most:
+        raise StreamsepError(f"--input-channels names {len(asked)}, but the preset takes {most}")
+    return asked
+
+
+def _same(devices: list[Device], lost: Device, side: Side) -> Device:
+    alike = [d for d in devices if d.identity == lost.identity and d.channels(side)]
+    if not alike:
+        raise Failure(f"the device '{lost.name}' is not there")
+    return next((device for device in alike if device.name == lost.name), alike[0])

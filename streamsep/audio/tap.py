@@ -1,0 +1,78 @@
+"""Takes a copy of the live sound off the callback, to record, inspect and show it."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamsep._native.engine.ring import Ring
+from streamsep.audio.devices import Side
+from streamsep.audio.inspection import Inspector
+from streamsep.audio.recording import Recording, unused_name
+from streamsep.audio.stage import Layout
+from streamsep.errors import Failure
+from streamsep.workers import Report, Worker
+
+_RING_S = 8  # how long a disk may stall
+_RECENT = 4096
+
+
+class Tap:
+    def __init__(self, layout: Layout, picks: Sequence[int], report: Report) -> None:
+        self.ring = Ring(layout.outputs + layout.inputs, _RING_S * layout.rate)
+        self.recent = np.zeros((_RECENT, layout.outputs), np.float32)
+        self.recordings: dict[Side, Recording] = {}
+        self.failed = False  # a recording is incomplete
+        self._layout, self._report = layout, report
+        self._inspector = Inspector(layout.rate, picks, report)
+        self._dropped = 0
+        self._lock = threading.RLock()
+        self._worker: Worker | None = None
+
+    def start(self, recordings: Mapping[Side, Path]) -> None:
+        """These recordings begin with the first frame, however long ago that came."""
+        for side, path in recordings.items():
+            self.record(side, path)
+        self._worker = Worker("tap", self._drain, 0.05, self._report)
+
+    def record(self, side: Side, path: Path) -> None:
+        """An earlier recording of that name moves aside."""
+        if path.exists() and path.stat().st_size:
+            earlier = path.rename(unused_name(path))
+            self._report(f"{path} existed; it is now {earlier.name}")
+        channels = self._layout.inputs if side == "input" else self._layout.outputs
+        with self._lock:
+            self.recordings[side] = Recording(path, self._layout.rate, channels)
+
+    def stop_recording(self) -> None:
+        with self._lock:
+            self._drain()
+            recordings, self.recordings = self.recordings, {}
+        for recording in recordings.values():
+            recording.close()
+
+    def close(self) -> None:
+        if self._worker is None or self._worker.stop(3):
+            self.stop_recording()
+
+    def _drain(self) -> None:
+        with self._lock:
+            block = self.ring.read()
+            outputs, inputs = np.hsplit(block, [self._layout.outputs])
+            self._write({"output": outputs, "input": inputs})
+            self._inspector.look_at(inputs)
+        self.recent = np.concatenate([self.recent, outputs])[-_RECENT:]
+
+    def _write(self, blocks: dict[Side, NDArray[np.float32]]) -> None:
+        lost, self._dropped = self.ring.dropped - self._dropped, self.ring.dropped
+        if lost and self.recordings:
+            self._report(f"the disk is too slow: {lost / self._layout.rate:.1f} s went unrecorded")
+        for side, recording in list(self.recordings.items()):
+            try:
+                recording.write(blocks[side])
+            except Failure as error:
+                del self.recordings[side]
+                self.failed = True
+                self._report(str(error))

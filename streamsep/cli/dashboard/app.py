@@ -1,0 +1,260 @@
+"""The dashboard's layout and keys."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from rich.text import Text
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.widgets import Static
+
+from streamsep.audio.recording import unused_name
+from streamsep.cli.dashboard.drawing import DIM, lines, plain
+from streamsep.cli.dashboard.graph import GraphView
+from streamsep.cli.dashboard.parameters import ParameterList, nudged
+from streamsep.cli.dashboard.prompt import Prompt
+from streamsep.cli.dashboard.spectrum import OutputView
+from streamsep.cli.status import Status
+from streamsep.control.keeping import control_moved, keep_binding, keep_settings, own_file
+from streamsep.control.messages import Move
+from streamsep.errors import StreamsepError
+
+if TYPE_CHECKING:
+    from streamsep.cli.performance import Performance
+
+_PICTURE_S = 0.1
+_HEALTH_S = 1.0
+_NOTICE_S = 20
+_LEARN_S = 0.25  # after the first move, to tell a 14-bit control from a plain one
+_MOST_OUTPUTS = 8
+_KEYS = {
+    "↑↓←→⏎": "set",
+    "1-9": "solo",
+    "b": "bypass",
+    "l": "learn",
+    "r": "record",
+    "s": "save",
+    "n": "next",
+    "q": "quit",
+}
+
+
+class Dashboard(App[None]):
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("up", "select(-1)"),
+        ("down", "select(1)"),
+        ("pageup", "select(-10)"),
+        ("pagedown", "select(10)"),
+        ("left", "nudge(-1)"),
+        ("right", "nudge(1)"),
+        ("shift+left", "nudge(-10)"),
+        ("shift+right", "nudge(10)"),
+        ("enter,space", "enter"),
+        ("backspace", "restore"),
+        *((str(k + 1), f"solo({k})") for k in range(9)),
+        ("b", "bypass"),
+        ("l", "learn"),
+        ("escape", "stop_learning"),
+        ("r", "record"),
+        ("s", "save"),
+        ("n", "program(1)"),
+        ("p", "program(-1)"),
+        ("q", "quit"),
+        Binding("ctrl+c", "quit", priority=True),
+    ]
+
+    def __init__(self, performance: "Performance") -> None:
+        super().__init__()
+        self.history: deque[tuple[float, str]] = deque(maxlen=20)  # of notices, with their times
+        self._performance, self._desk, self._rig = performance, performance.desk, performance.rig
+        self._status, self._report = Status(self._rig), performance.report
+        self._texts = {name: Static(id=name) for name in ("title", "status", "notices", "keys")}
+        self._written: dict[str, object] = {}
+        self._graph, self._parameters = GraphView(), ParameterList(self._desk)
+        outputs = min(self._desk.stage.layout.outputs, _MOST_OUTPUTS)
+        self._outputs = [OutputView(channel) for channel in range(outputs)]
+        self._learning: str | None = None  # the address that waits for a control
+        self._first_heard: float | None = None
+
+    def compose(self) -> ComposeResult:
+        graph = VerticalScroll(self._graph, id="graph", can_focus=False)
+        graph.border_title, self._parameters.border_title = "graph", "parameters"
+        yield self._texts["title"]
+        yield self._texts["status"]
+        yield Horizontal(graph, self._parameters, id="controls")
+        yield Horizontal(*self._outputs, id="outputs")
+        yield self._texts["notices"]
+        yield self._texts["keys"]
+
+    def on_mount(self) -> None:
+        keys = [Text.assemble((key, "bold #ffb454"), f" {what}") for key, what in _KEYS.items()]
+        self._write("keys", Text("  ").join(keys))
+        self.call_after_refresh(self._show_health)
+        self.set_interval(_PICTURE_S, self._show)
+        self.set_interval(_HEALTH_S, self._show_health)
+
+    def action_select(self, rows: int) -> None:
+        self._parameters.move(rows)
+        self._parameters.follow()
+
+    def action_nudge(self, clicks: int) -> None:
+        self._set(lambda node, param: nudged(param, node.values[param.name], clicks))
+
+    def action_restore(self) -> None:
+        self._set(lambda node, param: node.setup[param.name])
+
+    def action_enter(self) -> None:
+        self._attempt(self._enter)
+
+    def action_solo(self, output: int) -> None:
+        stage = self._desk.stage
+        self._desk.listen(None if stage.solo == output else output, False)
+
+    def action_bypass(self) -> None:
+        self._desk.listen(self._desk.stage.solo, not self._desk.stage.bypass)
+
+    def action_program(self, step: int) -> None:
+        if len(self._desk.programs) == 1:
+            self._report("there is only one preset; name several after `streamsep run`")
+        self._desk.choose_program((self._desk.program + step) % len(self._desk.programs))
+
+    def action_learn(self) -> None:
+        if self._learning:
+            self.action_stop_learning()
+        elif not self._performance.midi:
+            self._report("there is no MIDI to learn from; start with --midi PORT")
+        elif address := self._parameters.selected:
+            self._learning, self._first_heard, self._desk.heard = address, None, []
+
+    def action_stop_learning(self) -> None:
+        self._learning = self._desk.heard = None
+
+    def action_record(self) -> None:
+        tap = self._rig.tap
+        if paths := [str(recording.path) for recording in tap.recordings.values()]:
+            self._attempt(tap.stop_recording)
+            self._report(f"recorded {' and '.join(paths)}")
+        else:
+            path = unused_name(Path(time.strftime("streamsep-%Y%m%d-%H%M%S.wav")))
+            self._attempt(lambda: tap.record("output", path))
+
+    def action_save(self) -> None:
+        def save(name: str) -> None:
+            keep_settings(self._desk, Path(name).expanduser())
+            self._report(f"saved the settings in {name}")
+
+        suggestion = str(own_file(self._desk.graph.preset))
+        self._ask("Save the settings as", suggestion, lambda name: self._aside(lambda: save(name)))
+
+    def _enter(self) -> None:
+        if not (address := self._parameters.selected):
+            return
+        _, param = self._desk.graph.find(address)
+        value = self._desk.get(address)
+        if param.kind in ("switch", "trigger"):
+            self._desk.set(address, param.kind == "trigger" or not value)
+        else:
+            low, high = param.range
+            allowed = ", ".join(param.choices) or f"{low:g} to {high:g} {param.unit}".strip()
+            shown = value if param.kind == "choice" else f"{value:g}"
+            self._ask(f"{address} ({allowed})", shown, lambda text: self._desk.set(address, text))
+
+    def _set(self, wanted: Callable[..., object]) -> None:
+        if address := self._parameters.selected:
+            self._attempt(lambda: self._desk.set(address, wanted(*self._desk.graph.find(address))))
+            self._parameters.follow()
+
+    def _ask(self, question: str, suggestion: str, use: Callable[[str], None]) -> None:
+        def answered(text: str | None) -> None:
+            if text:
+                self._attempt(lambda: use(text))
+
+        self.push_screen(Prompt(question, suggestion), answered)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except (StreamsepError, OSError, RuntimeError) as error:
+            self._report(str(error))
+
+    def _aside(self, action: Callable[[], None]) -> None:
+        """For what waits for a crossfade."""
+        threading.Thread(target=self._attempt, args=[action], daemon=True).start()
+
+    def _learn(self) -> None:
+        address, move = self._learning, control_moved(list(self._desk.heard or ()))
+        if not (address and move):
+            return
+        self._first_heard = self._first_heard or time.monotonic()
+        if time.monotonic() < self._first_heard + _LEARN_S:
+            return
+        self.action_stop_learning()
+        self._aside(lambda: self._keep(address, move))
+
+    def _keep(self, address: str, move: Move) -> None:
+        path = keep_binding(self._desk, address, move)
+        self._report(f"{move.control} moves {address}; saved in {path}")
+
+    def _show(self) -> None:
+        if self._performance.over:
+            self.exit()
+        self._learn()
+        stage, recent = self._desk.stage, self._rig.tap.recent
+        self._write("title", self._title())
+        self._write("notices", self._notices())
+        self._graph.show(stage.graph, list(self._rig.route.picks))
+        self._parameters.follow()
+        for view in self._outputs[: recent.shape[1]]:
+            view.show(recent[:, view.channel], stage.layout.rate, stage.solo == view.channel)
+
+    def _show_health(self) -> None:
+        parts = [plain(self._status.latency()), plain(self._status.health())]
+        if sum(part.cell_len + 2 for part in parts) <= self.size.width:
+            parts = [Text("  ").join(parts)]
+        self._write("status", lines(parts, self.size.width))
+
+    def _title(self) -> Text:
+        stage, midi = self._desk.stage, self._performance.midi
+        flags = {
+            "BYPASS": stage.bypass,
+            f"SOLO {(stage.solo or 0) + 1}": stage.solo is not None,
+            "LIMITING": stage.ceiling.node.meters()["reduction_db"][0] > 0.1,
+            "NO MIDI": midi and not all(port.name for port in midi.ports),
+            "NO DEVICE": self._rig.lost,
+            self._status.recording(): self._rig.tap.recordings,
+        }
+        raised = [plain(f" {flag} ", "bold #11131a on #ffb454") for flag, up in flags.items() if up]
+        right = Text(" ").join(raised)
+        return plain(self._status.route(), "bold", self.size.width - right.cell_len) + right
+
+    def _notices(self) -> Text:
+        now, notices = time.monotonic(), self._performance.notices
+        while not notices.empty():
+            self.history.append((now, notices.get()))
+        if self._learning:
+            return plain(f"Move a control for {self._learning}. Escape cancels.", "bold")
+        if not self.history:
+            return plain(self._desk.graph.preset.description, DIM)
+        when, latest = self.history[-1]
+        text = plain(latest, DIM if now > when + _NOTICE_S else "")
+        text.no_wrap = False
+        return text
+
+    def _write(self, name: str, text: Text) -> None:
+        if (text.plain, text.style) != self._written.get(name):
+            self._written[name] = text.plain, text.style
+            self._texts[name].update(text, layout=name == "status")
+
+
+def show_dashboard(performance: "Performance") -> None:
+    dashboard = Dashboard(performance)
+    dashboard.run()
+    for _, notice in dashboard.history:  # so that they stay on the terminal
+        performance.report(notice)

@@ -1,0 +1,29 @@
+"""Asks for one line of text."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.screen import ModalScreen
+from textual.widgets import Input
+
+from streamsep.cli.dashboard.drawing import plain
+
+
+class Prompt(ModalScreen[str]):
+    """Its result is the text, or None after Escape."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss")]
+
+    def __init__(self, question: str, suggestion: str) -> None:
+        super().__init__()
+        self._question, self._suggestion = question, suggestion
+
+    def compose(self) -> ComposeResult:
+        line = Input(plain(self._suggestion).plain)
+        line.border_title = plain(self._question)
+        line.border_subtitle = "Enter accepts, Escape cancels"
+        yield line
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.dismiss(event.value.strip())

@@ -1,0 +1,23 @@
+from streamsep.cli.output import print_table
+from streamsep.cli.terminal import libraries_silenced
+
+
+def devices() -> None:
+    """List audio devices and MIDI inputs."""
+    from streamsep.audio.devices import list_devices
+    from streamsep.audio.portaudio import portaudio
+    from streamsep.control.ports import port_names
+
+    with libraries_silenced():
+        found, ports = list_devices(), port_names()
+        portaudio().shut_down()
+    if found:
+        rows = [
+            (d.number, d.name, d.system, d.inputs, d.outputs, d.rate, ", ".join(d.default_for))
+            for d in found
+        ]
+        print_table([("", "audio device", "system", "in", "out", "rate", "default"), *rows])
+    else:
+        print("No audio devices. Plug one in, or start JACK or PipeWire.")
+    print()
+    print_table([("MIDI input",), *zip(ports)] if ports else [("No MIDI inputs.",)])

@@ -1,0 +1,84 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from streamsep.cli.options import Settings, Teach, parse_settings
+from streamsep.errors import StreamsepError
+
+
+def _finite(value: float | None) -> float | None:
+    if value != value:
+        raise typer.BadParameter("it is not a number")
+    return value
+
+
+def run(
+    presets: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PRESET...",
+            help="A built-in preset's name, or a YAML file. Program change switches among several.",
+        ),
+    ],
+    source: Annotated[
+        str | None,
+        typer.Option("--input", metavar="DEVICE|FILE", help="By number or part of its name."),
+    ] = None,
+    output: Annotated[
+        str | None, typer.Option(metavar="DEVICE", help="By number or part of its name.")
+    ] = None,
+    input_channels: Annotated[
+        str | None, typer.Option(metavar="LIST", help="The input's channels to use: 3,4 or 1-4.")
+    ] = None,
+    loop: Annotated[bool, typer.Option("--loop", help="Repeat the input file.")] = False,
+    virtual_mic: Annotated[
+        bool, typer.Option("--virtual-mic", help="Offer the output to programs as a microphone.")
+    ] = False,
+    rate: Annotated[
+        int | None, typer.Option(metavar="HZ", min=1, help="Sample rate. [default: the output's]")
+    ] = None,
+    buffer_ms: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MS", min=0.1, max=500, callback=_finite, help="Device buffer. [default: small]"
+        ),
+    ] = None,
+    ceiling_db: Annotated[
+        float,
+        typer.Option(metavar="DBFS", min=-60, max=0, callback=_finite, help="The highest peak."),
+    ] = 0,
+    midi: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PORT|virtual", help="Part of a MIDI input's name. Repeatable."),
+    ] = None,
+    osc: Annotated[
+        str | None,
+        typer.Option(metavar="[ADDRESS:]PORT", help="Listen for OSC, by default on loopback."),
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record the outputs as WAV.")
+    ] = None,
+    record_inputs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record the inputs as WAV.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="N", min=0, callback=_finite, help="Stop after so long.")
+    ] = None,
+    no_ui: Annotated[
+        bool, typer.Option("--no-ui", help="Plain status lines instead of the dashboard.")
+    ] = False,
+    settings: Settings = None,
+    teach: Teach = None,
+) -> None:
+    """Run a preset live."""
+    from streamsep.audio.route import Request
+    from streamsep.cli.performance import Options, perform
+    from streamsep.control.programs import read_programs
+
+    if virtual_mic and output:
+        raise StreamsepError("--virtual-mic is the output, so leave out --output")
+    programs = read_programs(presets, parse_settings(settings), teach or ())
+    request = Request(source, output, input_channels, rate, buffer_ms, loop, virtual_mic)
+    options = Options(ceiling_db, midi or (), osc, record, record_inputs, seconds, not no_ui)
+    perform(programs, request, options)

@@ -1,0 +1,1 @@
+"""MIDI, OSC, preset edits: everything that changes the sound while it runs."""

@@ -1,0 +1,65 @@
+"""The virtual microphone, and a route between two servers."""
+
+import signal
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.live.servers import RATE, wait_for, without_servers
+
+
+def tone(rate, seconds):
+    return 0.5 * np.sin(2 * np.pi * 1000 * np.arange(int(rate * seconds)) / rate)
+
+
+def holds_the_tone(heard):
+    """Whether half of its 20 ms stretches are pure. PipeWire does not wait for a loaded machine."""
+    stretches = heard[: len(heard) // 960 * 960].T.reshape(-1, 960)
+    amplitude = np.abs(np.fft.rfft(stretches))[:, 20] / 480
+    pure = np.isclose(amplitude, 0.5, atol=0.005) & np.isclose(stretches.var(1), 0.125, atol=0.003)
+    return pure.mean() > 0.5
+
+
+@pytest.fixture
+def tone_file(tmp_path):
+    soundfile.write(tmp_path / "tone.wav", tone(RATE, 1), RATE, "FLOAT")
+    return tmp_path / "tone.wav"
+
+
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
+def test_another_program_records_from_the_virtual_microphone(
+    pipewire, start, tone_file, how, status
+):
+    run = start(pipewire.env, "passthrough", "--input", tone_file, "--loop", "--virtual-mic")
+    run.says("record from 'streamsep_mic'")
+    wait_for(lambda: holds_the_tone(pipewire.record("streamsep_mic", 0.5)), "the tone")
+    run.ends(how, status)
+    wait_for(lambda: "streamsep" not in pipewire.pactl("list", "short"), "the clean-up")
+
+
+def test_the_virtual_microphone_returns_with_the_server(pipewire, start, tone_file):
+    run = start(pipewire.env, "passthrough", "--input", tone_file, "--loop", "--virtual-mic")
+    pipewire.stop()
+    run.says("lost the audio device")
+    pipewire.start()
+    run.says("resumed")
+    wait_for(lambda: holds_the_tone(pipewire.record("streamsep_mic", 0.5)), "the tone")
+    run.ends(signal.SIGINT)
+
+
+def test_jack_at_one_rate_into_pipewire_at_another(pipewire, own_jack, start, tmp_path):
+    jack, out = own_jack.start(44100), tmp_path / "out.wav"
+    env = pipewire.env | {"JACK_DEFAULT_SERVER": jack.name}
+    run = start(env, "passthrough", "--input", "system", "--virtual-mic", "--record", out)
+    run.says("system -> pulse, 48000 Hz")
+    jack.play(np.tile(tone(44100, 3)[:, None], 2))
+    run.ends(signal.SIGINT)
+    heard = soundfile.read(out)[0]
+    sounding = np.flatnonzero(np.abs(heard[:, 0]) > 0.1)
+    assert holds_the_tone(heard[sounding[0] : sounding[-1]])
+
+
+def test_without_a_server(cli, tmp_path):
+    done = cli("run", "passthrough", "--virtual-mic", env=without_servers(tmp_path), status=1)
+    assert "needs PipeWire or PulseAudio" in done.stderr
