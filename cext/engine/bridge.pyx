@@ -114,12 +114,12 @@ cdef class Bridge(Feed):
 
     cdef void pull(self, float* x, int frames) noexcept nogil:
         """In a gap the last sample dies away, so that neither end of it is a step."""
-        cdef int channel, i, channels = self.ring.channels
+        cdef int channel, _, channels = self.ring.channels
         cdef float share, decay = 1 - 4 / (FADE_S * self.rate)
         cdef bint playing = self.state == PLAYING
         if playing:
             self.resample(x, frames)
-        for i in range(frames):
+        for _ in range(frames):
             share = advance(&self.fade)
             for channel in range(channels):
                 if playing:
