@@ -23,7 +23,7 @@ KERNEL(void, adapt_free, (Bases w, Bases squares, float *usage, const float *h, 
     int top = (w.bins / 4 + TILE - 1) / TILE * TILE;
     for (int k = 0; k < w.count; k++) {
         float *basis = nmf_row(w, k), *used = usage + k * w.stride, *square = nmf_row(squares, k);
-        float least = fmaxf(1e-4f * nmf_total(used, w.bins) / w.bins, 1e-9f);
+        float least = fmaxf(1e-2f * nmf_total(used, w.bins) / w.bins, 1e-9f);
         for (int f = 0; f < w.bins; f += LANES) {
             store(used + f, vmax(load(used + f), splat(least))); /* a zero could never grow */
             store(square + f, load(basis + f) * load(basis + f));

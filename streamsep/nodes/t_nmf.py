@@ -43,7 +43,7 @@ NODE = NodeType(
         REST_PENALTY,
         Param(
             "adapt_s",
-            8.0,
+            4.0,
             "How long the free bases remember.",
             unit="s",
             range=(0.5, 120),
