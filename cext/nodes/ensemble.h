@@ -11,22 +11,30 @@ KERNEL(float, measure, (float *magnitude, const float *re, const float *im, int 
     return mean;
 }
 
-/* Few bases sound at once. Setting the others to zero, by a bar that rises as the fit settles,
- * takes them out of the work that is left. */
-INLINE void drop_weak(float *h, int count, float bar) {
-    for (int k = 0; k < count; k++) h[k] = h[k] < bar ? 0 : h[k];
+INLINE int count_from(const float *h, int count, float bar) {
+    int found = 0;
+    for (int k = 0; k < count; k++) found += h[k] >= bar;
+    return found;
 }
 
-/* Kullback-Leibler activations for the frame x, starting from those of the last frame. */
+/* Zeroes the activations below the bar, which rises until at most `most` are left. */
+INLINE float keep_strongest(float *h, int count, int most, float bar) {
+    while (count_from(h, count, bar) > most && bar < 1e9f) bar *= 1.05f;
+    for (int k = 0; k < count; k++) h[k] = h[k] < bar ? 0 : h[k];
+    return bar;
+}
+
+/* Kullback-Leibler activations for the frame x, starting from those of the last frame. Few bases
+ * sound at once, so each update may keep fewer, which bounds the cost whatever the signal. */
 KERNEL(void, fit_activations, (float *h, float *model, float *ratio, Bases w, const float *x,
                                const float *gain, int iterations)) {
-    float even = (float)w.bins / w.count, bar = 0.02f * even;
-    for (int k = 0; k < w.count; k++) h[k] = 0.3f * h[k] + 0.7f * even;
+    float even = (float)w.bins / w.count, bar = 0.05f * even, most = w.count;
+    for (int k = 0; k < w.count; k++) h[k] = (h[k] + even) / 2;
     nmf_compose(model, w, h);
     for (int i = 0; i < iterations; i++) {
         nmf_kl_update(h, model, ratio, w, x, KL_FLOOR, gain, NULL);
-        drop_weak(h, w.count, bar);
-        bar = fminf(1.3f * bar, 0.3f * even);
+        most = fmaxf(0.7f * most, fmaxf(80, w.count / 16));
+        bar = keep_strongest(h, w.count, most, bar);
     }
     nmf_ratio(ratio, x, model, KL_FLOOR, w.bins);
 }

@@ -60,7 +60,7 @@ T_STEPS = Param(
 )
 ITERATIONS = Param(
     "iterations",
-    30,
+    24,
     "Kullback-Leibler updates of each frame's activations.",
     "integer",
     range=(1, 200),
