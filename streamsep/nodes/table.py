@@ -1,8 +1,10 @@
 """How a node type is declared. Validation, MIDI, the dashboard and the docs all read this."""
 
+import json
 import math
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -90,6 +92,9 @@ class Param:
         return tuple(map(Path, names))
 
     def _matrix(self, given: Any) -> tuple[tuple[float, ...], ...]:
+        if isinstance(given, str):  # from the command line
+            with suppress(ValueError, RecursionError):
+                given = json.loads(given)
         given = given.tolist() if hasattr(given, "tolist") else given
         rows = isinstance(given, list | tuple) and all(isinstance(r, list | tuple) for r in given)
         if not rows:

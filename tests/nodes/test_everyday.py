@@ -31,6 +31,10 @@ def test_a_matrix(inputs, outputs, seed):
     np.testing.assert_allclose(y, x @ matrix.T, atol=1e-6)
 
 
+def test_a_matrix_as_text():
+    assert node("mix", matrix="[[1, -0.5]]").process([[1.0, 1.0]]) == 0.5
+
+
 @given(st.floats(-1, 1))
 def test_a_pan_keeps_the_power(pan):
     angle = (pan + 1) * np.pi / 4
