@@ -23,8 +23,8 @@ def nodes(
     ] = False,
 ) -> None:
     """List the node types. `nodes ladspa` lists the installed LADSPA plugins."""
+    from streamsep.cli.schema import preset_schema
     from streamsep.nodes.registry import node_type
-    from streamsep.preset.schema import preset_schema
 
     if (schema and name) or (label and name != "ladspa"):
         raise StreamsepError("write `streamsep nodes`, then TYPE, or ladspa LABEL, or --schema")
@@ -57,7 +57,7 @@ def _working_types() -> list["NodeType"]:
 
 
 def _show_type(kind: "NodeType") -> None:
-    from streamsep.preset.reference import channels_in_words, usual_params
+    from streamsep.nodes._describing import channels_in_words, usual_params
 
     print(printable(f"{kind.name}: {kind.summary}\n{channels_in_words(kind)}"))
     _show_tables(usual_params(kind), kind.ports, kind.meters)
@@ -78,8 +78,8 @@ def _show_plugin(label: str) -> None:
 def _show_tables(
     params: Sequence["Param"], ports: Mapping[str, str], meters: Mapping[str, str]
 ) -> None:
+    from streamsep.nodes._describing import COLUMNS, param_rows
     from streamsep.nodes.table import BYPASS
-    from streamsep.preset.reference import COLUMNS, param_rows
 
     print()
     print_table([[title.upper() for title in COLUMNS], *param_rows([*params, BYPASS])])

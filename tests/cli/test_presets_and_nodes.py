@@ -6,9 +6,9 @@ import jsonschema
 import pytest
 import yaml
 
+from streamsep.cli.schema import preset_schema
 from streamsep.nodes.registry import builtin_names, node_type
 from streamsep.preset.library import builtin_presets
-from streamsep.preset.schema import preset_schema
 
 
 def test_check_reports_latency_and_channels(cli, write_preset):

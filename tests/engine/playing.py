@@ -1,14 +1,36 @@
-"""Presets for the nodes that no built-in one has, and a restless player."""
+"""Presets that cover every kind of node, a stereo stage, and a restless player."""
 
+from streamsep._native.engine.callback import Playback
+from streamsep._native.engine.ring import Ring
+from streamsep._native.engine.slot import Bus
+from streamsep.audio.stage import Layout, Stage, graph_on
 from streamsep.plugin import on_samples
+from streamsep.preset.description import read_preset
+from streamsep.preset.library import builtin_presets
 
 _EVERYDAY = {kind: {"type": kind} for kind in ("biquad", "delay", "gain", "mix", "limiter")}
-HOSTED = {
+_SOURCES = {
+    **{name: name for name in builtin_presets()},
     "everyday": {"nodes": _EVERYDAY, "outputs": ["limiter", "input"]},
     "included": {"nodes": {"a": {"type": "include", "preset": "passthrough"}}},
     "ladspa": {"nodes": {"a": {"type": "ladspa", "plugin": "sc4"}}},
     "numpy": {"nodes": {"a": {"type": on_samples()(lambda samples: -samples)}}},
 }
+
+
+def presets():
+    return {name: read_preset(source) for name, source in _SOURCES.items()}
+
+
+def new_stage(rate):
+    return Stage(graph_on(Bus(2), read_preset("passthrough"), rate), Layout(rate, 2, 2, 2, -1))
+
+
+def playback(engine, bridge=None):
+    """The callback, and the ring that it fills for recording."""
+    tap = Ring(engine.outputs - 1 + engine.input.channels, 4096)
+    picks = [] if bridge else range(engine.input.channels)
+    return Playback(engine, 1, tap, picks, bridge), tap
 
 
 def random_change(graph, random):

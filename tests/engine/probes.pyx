@@ -6,11 +6,15 @@ from posix.dlfcn cimport dlsym
 from posix.unistd cimport usleep
 
 from streamsep._native.dsp.memory cimport floats_of
-from streamsep._native.engine.engine cimport Engine
 from streamsep._native.engine.system cimport load_acquire, store_release
 from streamsep.plugin cimport Node
 
+import numpy as np
+
 ctypedef long (*Watch)(bint on) noexcept nogil
+ctypedef int (*Entry)(
+    const float* x, float* y, unsigned long frames, void* times, unsigned long flags, void* data
+) noexcept nogil
 
 
 cdef class Stamp(Node):
@@ -50,34 +54,47 @@ cdef class Stamp(Node):
         self.misses += 1
 
 
-def offences(Engine engine, block, result):
-    """Runs a block as the callback would, and returns the calls that watch.c counted."""
-    cdef Watch watch = <Watch>dlsym(NULL, "watch")
-    assert watch != NULL, "watch.c is not preloaded"
-    cdef Py_ssize_t frames = len(block)
-    cdef const float* x = floats_of(block, frames * engine.input.channels)
-    cdef float* y = floats_of(result, frames * engine.outputs)
-    cdef long count
-    with nogil:
-        watch(True)
-        engine.run(x, y, frames)
-        count = watch(False)
-    return count
-
-
 cdef class Device:
-    """Loops over a signal without ever taking the GIL, which would order the threads."""
+    """Calls a stream's callback as PortAudio would, on a signal that loops."""
 
-    cdef int stopping
+    cdef object callback, signal
+    cdef readonly object heard
+    cdef Entry entry
+    cdef void* data
+    cdef const float* x
+    cdef float* y
+    cdef int inputs, outputs, frames, block, at, stopping
 
-    def play(self, Engine engine, signal, result, int block):
-        cdef int at = 0, frames = len(signal)
-        cdef const float* x = floats_of(signal, frames * engine.input.channels)
-        cdef float* y = floats_of(result, frames * engine.outputs)
+    def __init__(self, callback, signal, int block):
+        self.callback, self.signal, self.block, self.frames = callback, signal, block, len(signal)
+        self.inputs, self.outputs = signal.shape[1], callback.outputs
+        self.heard = np.zeros((self.frames, self.outputs), np.float32)
+        self.x, self.y = floats_of(signal, signal.size), floats_of(self.heard, self.heard.size)
+        entry, data = callback.addresses
+        self.entry, self.data = <Entry><size_t>entry, <void*><size_t>data
+        assert self.frames % block == 0
+
+    cdef void call(self) noexcept nogil:
+        cdef const float* x = self.x + self.at * self.inputs
+        self.entry(x, self.y + self.at * self.outputs, self.block, NULL, 0, self.data)
+        self.at = (self.at + self.block) % self.frames
+
+    def offences(self):
+        """Plays a block, and returns the calls that watch.c counted."""
+        cdef Watch watch = <Watch>dlsym(NULL, "watch")
+        assert watch != NULL, "watch.c is not preloaded"
+        cdef long count
+        with nogil:
+            watch(True)
+            self.call()
+            count = watch(False)
+        return count
+
+    def play(self):
+        """Until stop(), without ever taking the GIL, which would order the threads."""
         with nogil:
             while not load_acquire(&self.stopping):
-                engine.run(x + at * engine.input.channels, y + at * engine.outputs, block)
-                at = (at + block) % frames
+                self.call()
                 usleep(100)
 
     def stop(self):

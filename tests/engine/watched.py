@@ -3,43 +3,57 @@
 import json
 
 import numpy as np
-import probes
+from probes import Device
 
+from streamsep._native.engine.bridge import Bridge
+from streamsep._native.engine.callback import Capture
 from streamsep.audio.timing import busy_signal
 from streamsep.learn.teach import rehearsal
-from streamsep.preset.description import read_preset
-from streamsep.preset.library import builtin_presets
 from streamsep.preset.plan import Graph
-from tests.engine.playing import HOSTED, random_change
+from tests.engine.playing import new_stage, playback, presets, random_change
 
-RATE, BLOCK = 16000, 400
-PRESETS = {name: name for name in builtin_presets()} | HOSTED
+RATE, BLOCK, BLOCKS = 16000, 400, 120
+
+random = np.random.default_rng(0)
 
 
-def offences(graph, engine, changing):
-    random, count = np.random.default_rng(0), 0
-    result = np.zeros((BLOCK, engine.outputs), np.float32)
-    signal = busy_signal(RATE, graph.input.channels, 3 * RATE)
+def device_for(callback, channels):
+    signal = busy_signal(RATE, channels, BLOCKS * BLOCK)
     signal[RATE] = np.nan
-    for block in np.split(signal, len(signal) // BLOCK):
-        if changing:
-            random_change(graph, random)
-        count += probes.offences(engine, block, result)
+    return Device(callback, signal, BLOCK)
+
+
+def offences(device, graph):
+    """First as the preset stands, then under changes."""
+    count = sum(device.offences() for _ in range(BLOCKS))
+    for _ in range(BLOCKS):
+        random_change(graph, random)
+        count += device.offences()
     return count
 
 
-def watch(preset):
-    """Rendering runs the learners' kernels in the watched thread too."""
-    with rehearsal():
-        graph = Graph(preset, RATE, preset.inputs[0])
-    engine = graph.new_engine()
-    rendering = offences(graph, engine, False) + offences(graph, engine, True)
-    for learner in graph.learners:
-        learner.start()
-    live = offences(graph, engine, True)
-    for learner in graph.learners:
-        learner.stop(60)
-    return {"rendering": rendering, "live": live}
+def rendering(preset):
+    """Without threads, the learners' kernels run in the watched call too."""
+    graph = Graph(preset, RATE, preset.inputs[0])
+    return offences(device_for(playback(graph.new_engine())[0], preset.inputs[0]), graph)
 
 
-print(json.dumps({name: watch(read_preset(source)) for name, source in PRESETS.items()}))
+def live(preset):
+    """From the crossfade that brings the preset in."""
+    stage = new_stage(RATE)
+    stage.begin(stage.prepare(preset))
+    count = offences(device_for(playback(stage.engine)[0], 2), stage.graph)
+    stage.close()
+    return count
+
+
+def two_devices():
+    stage, bridge = new_stage(RATE), Bridge(2, RATE, RATE)
+    callbacks = Capture(bridge, [0, 1]), playback(stage.engine, bridge)[0]
+    devices = [device_for(callback, 2) for callback in callbacks]
+    return sum(device.offences() for _ in range(BLOCKS) for device in devices)
+
+
+with rehearsal():
+    counts = {name: {"rendering": rendering(p), "live": live(p)} for name, p in presets().items()}
+print(json.dumps(counts | {"two devices": {"live": two_devices()}}))

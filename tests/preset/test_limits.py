@@ -29,6 +29,8 @@ EXCESSES = {
     "inputs": ("inputs: 65", "1 to 64"),
     "sources": (f"outputs: [{'input, ' * 65}]", "1 to 64"),
     "channels": ("inputs: 64\nnodes: {a: {type: gain, from: [input, input]}}", "gets 128"),
+    "outputs": ("inputs: 64\noutputs: [input, input]", "128 output channels"),
+    "channels in all": ("inputs: 64\n" + gains(17), "over 1024 channels"),
     "matrix": (f"nodes: {{a: {{type: mix, matrix: [{'[1], ' * 65}]}}}}", "over 64 rows"),
     "a long name": (f"nodes: {{{'a' * 65}: {{type: gain}}}}", "cannot be called"),
     "a long value": (f"nodes: {{a: {{type: gain, gain_db: {'9' * 200_000}}}}}", "must be a number"),

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from streamsep.control.mapping import OPTIONS
 from streamsep.nodes import include
+from streamsep.nodes._describing import usual_params, values_in_words
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, NodeType, Param
 from streamsep.preset.description import MAX_NODES, VERSION
-from streamsep.preset.reference import usual_params, values_in_words
 
 Schema = dict[str, Any]
 
@@ -40,7 +41,17 @@ def preset_schema(kinds: Sequence[NodeType]) -> Schema:
 
 
 def _midi() -> Schema:
-    return {"description": "Controls, and the parameters they move.", "type": "array"}
+    entry = {
+        "type": "object",
+        "required": ["param"],
+        "additionalProperties": False,
+        "properties": {
+            **{name: _value(option) for name, option in OPTIONS.items()},
+            "param": {"description": "NODE.NAME, or several.", **_TEXTS},
+            "range": {"description": "At each end.", "type": "array", "minItems": 2, "maxItems": 2},
+        },
+    }
+    return {"description": "Controls and what they move.", "type": "array", "items": entry}
 
 
 def _any_node(kinds: Sequence[NodeType]) -> Schema:
@@ -76,7 +87,7 @@ def _node(kind: NodeType) -> Schema:
 
 def _value(param: Param) -> Schema:
     schema: Schema = {"description": f"{param.help} ({values_in_words(param)})"}
-    if param.numeric and param.default != math.inf:
+    if param.numeric and param.default not in (None, math.inf):
         schema["default"] = param.default
     match param.kind:
         case "number" | "integer":
