@@ -1,11 +1,14 @@
 """Threads that repeat a step."""
 
 import threading
+import time
 from collections.abc import Callable
 
 from streamsep.errors import StreamsepError
 
 Report = Callable[[str], None]  # tells the user; any thread may call it
+
+_BRIEF_S = 0.01  # a shorter wait need not be interruptible, and a plain sleep costs less
 
 
 class Worker:
@@ -31,8 +34,10 @@ class Worker:
     def _serve(self) -> None:
         last_failure = None
         while True:
-            self._alarm.wait(self._period)
-            self._alarm.clear()
+            if self._period < _BRIEF_S:
+                time.sleep(self._period)
+            elif self._alarm.wait(self._period):
+                self._alarm.clear()
             if self._stopping:
                 return
             try:

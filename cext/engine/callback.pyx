@@ -37,7 +37,7 @@ cdef class Callback:
     cdef readonly int inputs, outputs
     cdef Memory memory
     cdef double rate, busy, peak
-    cdef int channels, retired
+    cdef int channels, retired, latest
     cdef int* picks
     cdef float* x  # BLOCK by channels
     cdef int64_t clock, missed
@@ -57,6 +57,11 @@ cdef class Callback:
     @property
     def frames(self):
         return system.load_count(&self.clock)
+
+    @property
+    def period(self):
+        """Of the latest call, in seconds."""
+        return system.load_acquire(&self.latest) / self.rate
 
     @property
     def xruns(self):
@@ -92,6 +97,7 @@ cdef class Callback:
         )
         if flags & XRUN_FLAGS and self.clock > START_S * self.rate:
             system.store_count(&self.missed, self.missed + 1)
+        system.store_release(&self.latest, frames)
         system.store_count(&self.clock, self.clock + frames)
 
     cdef void serve(self, const float* input, float* output, int frames, double now) noexcept nogil:

@@ -38,7 +38,9 @@ class _Stream:
     @property
     def latency(self) -> float:
         stated = self._stream.latency
-        return sum(stated) if isinstance(stated, tuple) else stated
+        sides = stated if isinstance(stated, tuple) else (stated,)
+        # Under JACK, PortAudio takes a period off what each port declares.
+        return sum(sides) + len(sides) * self.callback.period * self._on_jack
 
     def state(self) -> State:
         now, frames = time.monotonic(), self.callback.frames
@@ -82,6 +84,11 @@ class Connection:
         """Seconds that the devices say they add, and the bridge's delay."""
         stated = sum(stream.latency for stream in self._streams)
         return stated + (self._bridge.delay if self._bridge else 0)
+
+    @property
+    def started(self) -> bool:
+        """Whether sound has begun to pass, so that the latency is known."""
+        return self.playback.frames > 0 and (self._bridge is None or self._bridge.delay > 0)
 
     @property
     def xruns(self) -> int:

@@ -59,8 +59,9 @@ def list_devices() -> list[Device]:
         for number, found in enumerate(portaudio().devices())
     ]
     sides: tuple[Side, Side] = ("input", "output")
-    # Whoever has started a JACK server means to use it.
+    # Whoever runs JACK means to use it. Of a sound server's aliases, only "pulse" can be pinned.
     cards = [device for device in devices if device.identity == (JACK, "system")]
+    cards += [device for device in devices if device.identity == ("ALSA", "pulse")]
     for side, usual in zip(sides, portaudio().defaults(), strict=True):
         number = next((card.number for card in cards if card.channels(side)), usual)
         if number >= 0:

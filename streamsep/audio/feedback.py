@@ -1,11 +1,10 @@
 """Recognises a laptop's microphone that is about to be played through its own speakers."""
 
-import os
 import re
 from contextlib import suppress
 
 from streamsep.audio import pulse
-from streamsep.audio.devices import Device, Side
+from streamsep.audio.route import Route
 from streamsep.errors import Failure
 
 _BUILT_IN = r"built-?in|internal|macbook|imac|hda intel pch|hd-audio generic|sof-hda|realtek"
@@ -23,12 +22,13 @@ def may_howl(microphone: str, speakers: str) -> bool:
     )
 
 
-def description(device: Device, side: Side) -> str:
-    """Behind a sound server, the name and the socket in use of the real device."""
-    if device.on_sound_server:
-        kind = "Source" if side == "input" else "Sink"
-        name = os.environ.get(f"PULSE_{kind.upper()}") or pulse.server_info().get(f"Default {kind}")
+def descriptions(route: Route) -> tuple[str, str]:
+    """Of the input and the output. A sound server also tells which socket is in use."""
+    names = {"source": route.source.name, "sink": route.sink.name}
+    for kind, name in route.pinned.items():
         with suppress(Failure):
-            fields = pulse.endpoints(f"{kind.lower()}s").get(name or "", {})
-            return " ".join(fields.get(key, "") for key in ("Name", "Description", "Active Port"))
-    return device.name
+            fields = pulse.endpoints(f"{kind}s").get(name, {})
+            names[kind] = " ".join(
+                [name, fields.get("Description", ""), fields.get("Active Port", "")]
+            )
+    return names["source"], names["sink"]

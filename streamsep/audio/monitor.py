@@ -1,7 +1,5 @@
 """What lies between a preset's outputs and the ears: solo, bypass and the fit to the channels."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,9 +23,9 @@ def fitted(sources: int, outputs: int) -> NDArray[np.float64]:
 
 
 class Monitor(Wiring):
-    """A graph, followed by a copy of its outputs for each of `widths`, and by the ceiling."""
+    """A graph, then its outputs fitted to two widths, to record and to hear, then the ceiling."""
 
-    def __init__(self, graph: Graph, widths: Sequence[int], ceiling: Slot) -> None:
+    def __init__(self, graph: Graph, widths: tuple[int, int], ceiling: Slot) -> None:
         super().__init__(graph.rate, graph.steps)
         self.graph, self._widths = graph, widths
         sources = graph.outputs + graph.channels[INPUT]
@@ -37,8 +35,10 @@ class Monitor(Wiring):
         self.outputs = self.add(ceiling, self.add(Slot(self._router), sources))
 
     def listen(self, solo: int | None, bypass: bool) -> None:
-        """Hear one output alone, or the input as late as the outputs are."""
-        gains = np.vstack([self._matrix(width, solo, bypass) for width in self._widths]).ravel()
+        """Bypass gives the input, as late as the outputs are. Solo is for the ears alone."""
+        recorded, heard = self._widths
+        matrices = self._matrix(recorded, None, bypass), self._matrix(heard, solo, bypass)
+        gains = np.vstack(matrices).ravel()
         for cell in np.flatnonzero(gains != self._gains):
             self._router.set(str(cell), gains[cell])
         self._gains = gains

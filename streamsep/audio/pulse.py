@@ -51,5 +51,17 @@ def endpoints(kind: str) -> dict[str, dict[str, str]]:
     return {fields["Name"]: fields for fields in found if "Name" in fields}
 
 
+def pin(kind: str, name: str | None = None) -> str | None:
+    """Tie the streams that open from now on to one "sink" or "source", by default the present one,
+    and return its name. Otherwise unplugged headphones would be replaced by the speakers."""
+    variable = f"PULSE_{kind.upper()}"
+    name = name or os.environ.get(variable) or server_info().get(f"Default {kind.title()}")
+    if not name or name.startswith(("auto_null", "@")):  # the server has no device yet
+        return None
+    os.environ[variable] = name
+    os.environ["PULSE_PROP"] = "application.name=streamsep node.dont-reconnect=true"
+    return name
+
+
 def _fields(text: str) -> dict[str, str]:
     return dict(re.findall(r"^\t?([A-Z][\w ]+): (.*)$", text, re.MULTILINE))

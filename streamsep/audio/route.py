@@ -1,9 +1,10 @@
 """Where live sound comes from and where it goes, worked out from what the user asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from streamsep.audio import pulse
 from streamsep.audio.devices import JACK, Device, Side, choose_device, list_devices, parse_channels
 from streamsep.errors import Failure, StreamsepError
 from streamsep.preset.description import Preset
@@ -29,6 +30,7 @@ class Route:
     source: Device | Path
     picks: Sequence[int]  # the source's channels in use, counted from 0
     sink: Device
+    pinned: Mapping[str, str]  # the real "source" and "sink" behind a sound server
 
     @property
     def rate(self) -> int:
@@ -41,6 +43,9 @@ class Route:
 
     def found_again(self) -> "Route":
         """The same devices in the present list, and never others."""
+        for kind, name in self.pinned.items():
+            if name not in pulse.endpoints(f"{kind}s"):
+                raise Failure(f"the device '{name}' is not there")
         devices = list_devices()
         source = self.source
         if isinstance(source, Device):
@@ -66,7 +71,16 @@ def find_route(request: Request, presets: Sequence[Preset]) -> Route:
     sink = _sink(request, devices)
     if sink.system == JACK and (request.rate or sink.rate) != sink.rate:
         raise StreamsepError(f"JACK runs at {sink.rate} Hz, so --rate cannot be {request.rate}")
-    return Route(request, source, _picks(picks, source.name, channels, usual, presets), sink)
+    picks = _picks(picks, source.name, channels, usual, presets)
+    return Route(request, source, picks, sink, _pin(source, None if request.virtual_mic else sink))
+
+
+def _pin(source: Device | Path, sink: Device | None) -> dict[str, str]:
+    return {
+        kind: name
+        for kind, end in (("source", source), ("sink", sink))
+        if isinstance(end, Device) and end.on_sound_server and (name := pulse.pin(kind))
+    }
 
 
 def _sink(request: Request, devices: list[Device]) -> Device:

@@ -37,13 +37,8 @@ class VirtualMic:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-        os.environ["PULSE_SINK"] = self._sink
-        # Users make the new source their default, and it must not become our own input.
-        source = pulse.server_info().get("Default Source", "")
-        if source in pulse.endpoints("sources"):
-            os.environ.setdefault("PULSE_SOURCE", source)
-        # Should the sink vanish, PipeWire must not move the stream to the speakers.
-        os.environ["PULSE_PROP"] = f"application.name={_NAME} node.dont-reconnect=true"
+        pulse.server_info()  # the default source, before ours can become it
+        pulse.pin("sink", self._sink)
 
     def offer(self, rate: int) -> None:
         """Create the microphone, unless the server has it already."""

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from streamsep.audio.devices import Device, Side
-from streamsep.audio.feedback import description, may_howl
+from streamsep.audio.feedback import descriptions, may_howl
 from streamsep.audio.portaudio import portaudio
 from streamsep.audio.recording import check_recording
 from streamsep.audio.route import Request, Route, find_route
@@ -66,7 +66,9 @@ class Performance:
         self.midi: MidiListener | None = None
         self.stuck = False  # a library would hang at a normal exit
         self._stack, self._options, self._stopping = stack, options, False
-        self.interactive = options.dashboard and all(map(os.isatty, (0, 1, 2)))
+        self.interactive = (
+            options.dashboard and os.isatty(0) and os.isatty(1) and sys.stderr.isatty()
+        )
         stack.callback(self.print_notices)
         self._check_recordings(programs, request)
         listener = self._osc_socket()
@@ -98,6 +100,8 @@ class Performance:
             print(f"streamsep: {printable(self.notices.get())}", file=sys.stderr)
 
     def print_lines(self) -> None:
+        while not (self.rig.connection and self.rig.connection.started) and self.elapsed < 1:
+            time.sleep(0.005)
         status, due = Status(self.rig), _STATUS_S
         print(printable(f"{status.route()}, {status.latency()}"), flush=True)
         while not self.over:
@@ -141,9 +145,7 @@ class Performance:
         return desk
 
     def _warn_of_feedback(self, route: Route) -> None:
-        if isinstance(route.source, Device) and may_howl(
-            description(route.source, "input"), description(route.sink, "output")
-        ):
+        if isinstance(route.source, Device) and may_howl(*descriptions(route)):
             warn(
                 "the built-in microphone into the built-in speakers will feed back; use headphones"
             )

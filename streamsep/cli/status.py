@@ -25,7 +25,7 @@ class Status:
 
     def route(self) -> str:
         desk = self._rig.desk
-        program = f" ({desk.program + 1} of {len(desk.programs)})" * (len(desk.programs) > 1)
+        program = f" (program {desk.program})" * (len(desk.programs) > 1)
         return f"{desk.graph.preset.name}{program}: {self._rig.route}, {desk.graph.rate} Hz"
 
     def latency(self) -> str:

@@ -7,7 +7,7 @@ from streamsep.control.messages import Decoder, Move
 from streamsep.control.ports import Port
 from streamsep.workers import Report, Worker
 
-_POLL_S = 0.002
+_POLL_S = 0.003
 _LOOK_S = 0.25
 
 

@@ -69,8 +69,8 @@ class Jack:
         self.env = without_servers(folder) | {"JACK_DEFAULT_SERVER": self.name}
         self.process = None
 
-    def start(self, rate=RATE, period=PERIOD, inputs=2, outputs=2):
-        options = f"-r -S -t 5000 -d dummy -r {rate} -p {period} -C {inputs} -P {outputs}"
+    def start(self, rate=RATE, period=PERIOD, mode="-r -S"):
+        options = f"{mode} -t 5000 -d dummy -r {rate} -p {period}"
         for _ in range(4):  # a start after an unclean stop can hang
             self.process = start_quietly("jackd", "-n", self.name, *options.split(), env=self.env)
             waiter = start_quietly("jack_wait", "-w", "-t", "5", env=self.env)

@@ -60,6 +60,32 @@ def test_jack_at_one_rate_into_pipewire_at_another(pipewire, own_jack, start, tm
     assert holds_the_tone(heard[sounding[0] : sounding[-1]])
 
 
+def test_unplugged_headphones_are_not_replaced_by_the_speakers(pipewire, start, tone_file):
+    def plug_in(name):
+        return pipewire.pactl("load-module", "module-null-sink", f"sink_name={name}").strip()
+
+    speakers, headphones = plug_in("speakers"), plug_in("headphones")
+    pipewire.pactl("set-default-sink", "headphones")
+    wait_for(lambda: "headphones" in pipewire.pactl("get-default-sink"), "the new default")
+    run = start(pipewire.env, "passthrough", "--input", tone_file, "--loop")
+    pipewire.pactl("unload-module", headphones)
+    run.says("lost the audio device")
+    assert not pipewire.record("speakers.monitor", 1).any()
+    headphones = plug_in("headphones")
+    run.says("resumed")
+    wait_for(lambda: holds_the_tone(pipewire.record("headphones.monitor", 0.5)), "the tone")
+    run.ends(signal.SIGINT)
+    for module in (speakers, headphones):
+        pipewire.pactl("unload-module", module)
+
+
+def test_a_laptop_microphone_into_its_speakers_gets_a_warning(pipewire, start):
+    module = pipewire.pactl("load-module", "module-null-sink", "sink_name=Built-in").strip()
+    env = pipewire.env | {"PULSE_SINK": "Built-in", "PULSE_SOURCE": "Built-in.monitor"}
+    start(env, "passthrough").says("will feed back").ends(signal.SIGINT)
+    pipewire.pactl("unload-module", module)
+
+
 def test_without_a_server(cli, tmp_path):
     done = cli("run", "passthrough", "--virtual-mic", env=without_servers(tmp_path), status=1)
     assert "needs PipeWire or PulseAudio" in done.stderr

@@ -11,11 +11,11 @@ from rich.text import Text
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
-from textual.widgets import Static
 
 from streamsep.audio.recording import unused_name
-from streamsep.cli.dashboard.drawing import DIM, lines, plain
+from streamsep.cli.dashboard.drawing import DIM, plain
 from streamsep.cli.dashboard.graph import GraphView
+from streamsep.cli.dashboard.panel import Panel
 from streamsep.cli.dashboard.parameters import ParameterList, nudged
 from streamsep.cli.dashboard.prompt import Prompt
 from streamsep.cli.dashboard.spectrum import OutputView
@@ -27,7 +27,7 @@ from streamsep.errors import StreamsepError
 if TYPE_CHECKING:
     from streamsep.cli.performance import Performance
 
-_PICTURE_S = 0.1
+_PICTURE_S = 0.125
 _HEALTH_S = 1.0
 _NOTICE_S = 20
 _LEARN_S = 0.25  # after the first move, to tell a 14-bit control from a plain one
@@ -75,8 +75,7 @@ class Dashboard(App[None]):
         self.history: deque[tuple[float, str]] = deque(maxlen=20)  # of notices, with their times
         self._performance, self._desk, self._rig = performance, performance.desk, performance.rig
         self._status, self._report = Status(self._rig), performance.report
-        self._texts = {name: Static(id=name) for name in ("title", "status", "notices", "keys")}
-        self._written: dict[str, object] = {}
+        self._texts = {name: Panel(id=name) for name in ("title", "status", "notices", "keys")}
         self._graph, self._parameters = GraphView(), ParameterList(self._desk)
         outputs = min(self._desk.stage.layout.outputs, _MOST_OUTPUTS)
         self._outputs = [OutputView(channel) for channel in range(outputs)]
@@ -94,8 +93,6 @@ class Dashboard(App[None]):
         yield self._texts["keys"]
 
     def on_mount(self) -> None:
-        keys = [Text.assemble((key, "bold #ffb454"), f" {what}") for key, what in _KEYS.items()]
-        self._write("keys", Text("  ").join(keys))
         self.call_after_refresh(self._show_health)
         self.set_interval(_PICTURE_S, self._show)
         self.set_interval(_HEALTH_S, self._show_health)
@@ -207,8 +204,8 @@ class Dashboard(App[None]):
             self.exit()
         self._learn()
         stage, recent = self._desk.stage, self._rig.tap.recent
-        self._write("title", self._title())
-        self._write("notices", self._notices())
+        self._texts["title"].draw([self._title()])
+        self._texts["notices"].draw(list(self._notice().wrap(self.console, self.size.width or 80)))
         self._graph.show(stage.graph, list(self._rig.route.picks))
         self._parameters.follow()
         for view in self._outputs[: recent.shape[1]]:
@@ -218,7 +215,10 @@ class Dashboard(App[None]):
         parts = [plain(self._status.latency()), plain(self._status.health())]
         if sum(part.cell_len + 2 for part in parts) <= self.size.width:
             parts = [Text("  ").join(parts)]
-        self._write("status", lines(parts, self.size.width))
+        self._texts["status"].styles.height = len(parts)
+        self._texts["status"].draw(parts)
+        keys = [Text.assemble((key, "bold #ffb454"), f" {what}") for key, what in _KEYS.items()]
+        self._texts["keys"].draw([Text("  ").join(keys)])
 
     def _title(self) -> Text:
         stage, midi = self._desk.stage, self._performance.midi
@@ -234,7 +234,7 @@ class Dashboard(App[None]):
         right = Text(" ").join(raised)
         return plain(self._status.route(), "bold", self.size.width - right.cell_len) + right
 
-    def _notices(self) -> Text:
+    def _notice(self) -> Text:
         now, notices = time.monotonic(), self._performance.notices
         while not notices.empty():
             self.history.append((now, notices.get()))
@@ -243,14 +243,7 @@ class Dashboard(App[None]):
         if not self.history:
             return plain(self._desk.graph.preset.description, DIM)
         when, latest = self.history[-1]
-        text = plain(latest, DIM if now > when + _NOTICE_S else "")
-        text.no_wrap = False
-        return text
-
-    def _write(self, name: str, text: Text) -> None:
-        if (text.plain, text.style) != self._written.get(name):
-            self._written[name] = text.plain, text.style
-            self._texts[name].update(text, layout=name == "status")
+        return plain(latest, DIM if now > when + _NOTICE_S else "")
 
 
 def show_dashboard(performance: "Performance") -> None:

@@ -21,21 +21,15 @@ def colour_of(channel: int) -> str:
 
 def plain(text: object, style: str = "", width: int | None = None) -> Text:
     """Text that is never read as markup, cut or padded to a width."""
-    shown = Text(printable(str(text)).replace("\n", " "), style, no_wrap=True)
+    shown = Text.assemble((printable(str(text)).replace("\n", " "), style))
     if width is not None:
         shown.truncate(max(width, 1), overflow="ellipsis", pad=True)
     return shown
 
 
-def lines(rows: list[Text], width: int) -> Text:
-    for row in rows:
-        row.truncate(max(width, 1), overflow="ellipsis")
-    return Text("\n", no_wrap=True).join(rows)
-
-
 def bar(share: float, width: int, colour: str) -> Text:
     filled = round(min(max(share, 0), 1) * width) if share == share else 0
-    return Text.assemble(("━" * filled, colour), ("━" * (width - filled), _TRACK))
+    return Text.assemble(("━" * filled, colour), ("─" * (width - filled), _TRACK))
 
 
 def level(peak: float, width: int, colour: str = "#95e06c") -> Text:
@@ -43,7 +37,7 @@ def level(peak: float, width: int, colour: str = "#95e06c") -> Text:
     db = decibels(peak)
     figure = f"{db:4.0f}" if db > -100 else "   -"
     colour = "#ff5555" if db > -1 else colour
-    return bar(1 - db / FLOOR_DB, max(width - 4, 0), colour) + Text(figure, DIM)
+    return bar(1 - db / FLOOR_DB, max(width - 4, 0), colour) + plain(figure, DIM)
 
 
 def place(degrees: float, width: int, colour: str) -> Text:

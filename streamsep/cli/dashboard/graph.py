@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from rich.text import Text
-from textual.widgets import Static
 
-from streamsep.cli.dashboard.drawing import DIM, bar, colour_of, level, lines, place, plain
+from streamsep.cli.dashboard.drawing import DIM, bar, colour_of, level, place, plain
+from streamsep.cli.dashboard.panel import Panel
 from streamsep.preset.description import Wire
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
@@ -16,9 +16,7 @@ _BEST_SEPARATION_DB = 20
 _MOST_VALUES = 8
 
 
-class GraphView(Static):
-    _rows = 0
-
+class GraphView(Panel):
     def show(self, graph: Graph, picks: list[int]) -> None:
         width = self.size.width
         meter = max(width // 3, 9)
@@ -32,8 +30,8 @@ class GraphView(Static):
             rows.append(title + " " + level(max(node.slot.output.peaks), meter))
             rows += _meters(node.slot.node.meters(), width)
         rows.append(plain("output", "bold") + plain(f" ← {_wires(graph.preset.outputs)}", DIM))
-        resized, self._rows = len(rows) != self._rows, len(rows)
-        self.update(lines(rows, width), layout=resized)
+        self.styles.height = len(rows)
+        self.draw(rows)
 
 
 def _title(node: Instance) -> Text:
@@ -54,19 +52,23 @@ def _meters(meters: Mapping[str, Any], width: int) -> list[Text]:
     if "direction_deg" in meters and "separation_db" in meters:
         sources = zip(meters.pop("direction_deg"), meters.pop("separation_db"), strict=False)
         rows = [_source(k, *source, width) for k, source in enumerate(sources)]
-    for name, values in meters.items():
+    for position, (name, values) in enumerate(meters.items()):
         figures = " ".join(f"{value + 0:.3g}" for value in values[:_MOST_VALUES].round(2))
-        rows.append(plain(f"  {name} ", DIM) + plain(figures))
+        meter = plain(f"  {name} ", DIM) + plain(figures)
+        if position and rows[-1].cell_len + meter.cell_len <= width:
+            rows[-1] += meter
+        else:
+            rows.append(meter)
     return rows
 
 
 def _source(number: int, degrees: float, separation_db: float, width: int) -> Text:
     """Where it is, and how far it stands above the others."""
-    colour, room = colour_of(number), max(width - 20, 6)
+    colour, room = colour_of(number), max(width - 18, 6)
     return Text.assemble(
         (f"  {number + 1} ", colour),
         ("L", DIM),
-        place(degrees, room * 2 // 3 | 1, colour),
+        place(degrees, room * 2 // 3 - 1 | 1, colour),
         ("R", DIM),
         f"{degrees:+4.0f}° ",
         bar(separation_db / _BEST_SEPARATION_DB, room // 3, colour),

@@ -3,9 +3,9 @@
 from typing import Any
 
 from rich.text import Text
-from textual.widget import Widget
 
-from streamsep.cli.dashboard.drawing import DIM, bar, lines, plain, value_in_words
+from streamsep.cli.dashboard.drawing import DIM, bar, plain, value_in_words
+from streamsep.cli.dashboard.panel import Panel
 from streamsep.control.desk import Desk
 from streamsep.control.sweep import Sweep
 from streamsep.nodes.table import Param
@@ -14,7 +14,7 @@ _STEPS = 100
 _STEP_DB = 0.5
 
 
-class ParameterList(Widget):
+class ParameterList(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk, self._cursor = desk, 0
@@ -29,12 +29,12 @@ class ParameterList(Widget):
         self._cursor = max(0, min(self._cursor + rows, len(self._desk.values()) - 1))
 
     def follow(self) -> None:
-        state = (self._desk.values(), self._cursor, self._desk.mapper)
+        state = (self._desk.values(), self._cursor, self._desk.mapper, self.size)
         if state != self._shown:
             self._shown = state
-            self.refresh()
+            self.draw(self._visible_rows())
 
-    def render(self) -> Text:
+    def _visible_rows(self) -> list[Text]:
         graph, (width, height) = self._desk.graph, self.size
         every = [
             (f"{name}.{key}", param, node.values[key])
@@ -43,7 +43,7 @@ class ParameterList(Widget):
             if param.live
         ]
         if not every:
-            return plain("This preset has no parameters.", DIM)
+            return [plain("This preset has no parameters.", DIM)]
         cursor = min(self._cursor, len(every) - 1)
         first = max(0, min(cursor - height // 2, len(every) - height))
         names = min(max(len(address) for address, _, _ in every) + 1, max(width - 20, 8))
@@ -51,7 +51,7 @@ class ParameterList(Widget):
         if rows:
             rows[cursor - first].stylize("bold on #33415e")
         self.border_subtitle = plain(every[cursor][1].help)
-        return lines(rows, width)
+        return rows
 
     def _row(self, address: str, param: Param, value: Any, names: int, width: int) -> Text:
         bound = [str(b.control) for b in self._desk.mapper.bindings if b.address == address]

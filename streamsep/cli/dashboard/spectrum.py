@@ -1,15 +1,16 @@
 """The panel of one output: its level, its spectrum, and a waterfall where there is room."""
 
 from collections import deque
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
-from textual.widget import Widget
 
 from streamsep.cli.dashboard.drawing import DIM, colour_of, level
+from streamsep.cli.dashboard.panel import Panel
 
 _LOWEST_HZ, _HIGHEST_HZ = 60, 16000
 _TOP_DB, _RANGE_DB = -15, 70
@@ -33,20 +34,21 @@ def band_heights(samples: NDArray[np.float32], rate: int, bands: int) -> NDArray
     return np.clip(1 + (10 * np.log10(np.maximum(in_bands, 1e-20)) - _TOP_DB) / _RANGE_DB, 0, 1)
 
 
-class OutputView(Widget):
+class OutputView(Panel):
     def __init__(self, channel: int) -> None:
         super().__init__()
         self.channel, self._colour = channel, colour_of(channel)
         self._heights = np.zeros(0)
         self._unpaired: list[int] | None = None
         self._waterfall: deque[Strip] = deque(maxlen=100)
-        self._strips: list[Strip] = []
 
     def show(self, samples: NDArray[np.float32], rate: int, soloed: bool) -> None:
         width, height = self.size
         if width < 5:
             return
-        self.border_title = f"output {self.channel + 1}" + " solo" * soloed
+        title = f"output {self.channel + 1}" + " solo" * soloed
+        if title != self.border_title:
+            self.border_title = title
         fresh = band_heights(samples, rate, width)
         if len(self._heights) != width:
             self._heights, self._unpaired = fresh, None
@@ -55,18 +57,13 @@ class OutputView(Widget):
         self._pour(fresh)
         rows = height - 2 if height < _WATERFALL_FROM_ROWS else (height - 2) // 2
         meter = level(float(np.abs(samples).max()), width, self._colour)
-        meter_strip = Strip(meter.render(self.app.console))
-        self._strips = [meter_strip, *self._bars(rows), _axis(rate, width), *self._waterfall]
-        self.refresh()
-
-    def render_line(self, y: int) -> Strip:
-        strip = self._strips[y] if y < len(self._strips) else Strip([])
-        return strip.adjust_cell_length(self.size.width, Style()).apply_style(self.rich_style)
+        below = [*self._bars(rows), _axis(rate, width), *self._waterfall]
+        self.draw([meter, *below[: height - 1]])
 
     def _bars(self, rows: int) -> list[Strip]:
         eighths, style = (self._heights * rows * 8).astype(int), Style(color=self._colour)
         return [
-            Strip([Segment("".join(_EIGHTHS[n] for n in np.clip(eighths - 8 * row, 0, 8)), style)])
+            Strip([Segment("".join(_EIGHTHS[n] for n in (eighths - 8 * row).clip(0, 8)), style)])
             for row in reversed(range(rows))
         ]
 
@@ -81,6 +78,7 @@ class OutputView(Widget):
         self._unpaired = None
 
 
+@cache
 def _axis(rate: int, width: int) -> Strip:
     text = ""
     for hertz, label in ((100, "100"), (1000, "1k"), (10000, "10k")):

@@ -1,0 +1,51 @@
+"""`streamsep run two-talkers` on recorded speech."""
+
+import signal
+
+import numpy as np
+import pytest
+import soundfile
+
+from streamsep.preset.description import read_preset
+from streamsep.preset.plan import Graph
+from tests.live.servers import Jack
+from tests.support import RATE, improvement, two_talkers
+
+WITH_A_STALLED_LEARNER = """
+from streamsep.audio.stage import Stage
+from streamsep.cli.main import main
+
+Stage._keep_learners = lambda _, learners: [learner.stall() for learner in learners]
+main()
+"""
+
+
+@pytest.fixture(scope="module")
+def jack(tmp_path_factory):
+    server = Jack(tmp_path_factory.mktemp("home")).start(RATE, 128)
+    yield server
+    server.stop()
+
+
+def test_live_separates_as_render_does(jack, start, cli, tmp_path):
+    (mix, sources), latency = two_talkers(10), Graph(read_preset("two-talkers"), RATE, 2).latency
+    run = start(jack.env, "two-talkers", "--no-ui")
+    live = jack.play(np.pad(mix, [(0, latency), (0, 0)]))[latency:]
+    run.ends(signal.SIGINT)
+    soundfile.write(tmp_path / "mix.wav", mix, RATE, "FLOAT")
+    cli("render", "two-talkers", tmp_path / "mix.wav", tmp_path / "out.wav")
+    rendered = soundfile.read(tmp_path / "out.wav")[0]
+    gains = [improvement(sources, mix, outputs, skip_s=4) for outputs in (live, rendered)]
+    assert gains[0] > max(8, gains[1] - 2)
+    assert "identical" not in run.output
+
+
+def test_a_stalled_learner_changes_neither_the_flow_nor_the_latency(jack, start):
+    run = start(jack.env, "two-talkers", program=("-c", WITH_A_STALLED_LEARNER))
+    mix, latency = two_talkers(3)[0], Graph(read_preset("two-talkers"), RATE, 2).latency
+    heard, sent = jack.play(mix)[latency:].sum(axis=1), mix[:-latency, 0]
+    # Having learned nothing, the outputs share the first microphone between them.
+    gain = heard @ sent / (sent @ sent)
+    assert gain > 0.5
+    assert np.abs(heard - gain * sent).max() < 0.01 * np.abs(sent).max()
+    assert "late jobs 0" not in run.says("late jobs").output
