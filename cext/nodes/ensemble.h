@@ -2,11 +2,12 @@
 
 #define KL_FLOOR 1e-6f /* of the frame's mean magnitude */
 
-/* The magnitudes, scaled to a mean of one. Returns the mean that they had, or zero for silence. */
+/* The magnitudes, scaled to a mean of one. Returns the mean that they had, or zero for silence and
+ * for what is too loud to be sound. */
 KERNEL(float, measure, (float *magnitude, const float *re, const float *im, int bins)) {
     for (int f = 0; f < bins; f += LANES) store(magnitude + f, vsqrt(cpower(cload(re + f, im + f))));
     float mean = nmf_total(magnitude, bins) / bins;
-    if (mean < 1e-15f) return 0;
+    if (!(mean > 1e-15f && mean < 1e15f)) return 0;
     nmf_scale(magnitude, 1 / mean, bins);
     return mean;
 }

@@ -2,7 +2,7 @@
 
 from libc.string cimport memset
 
-from streamsep._native.dsp.memory cimport padded, to_array
+from streamsep._native.dsp.memory cimport padded
 from streamsep._native.dsp.nmf cimport Bases
 from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.engine.spectral cimport SpectralNode
@@ -46,11 +46,6 @@ cdef class Ensemble(SpectralNode):
         self.powers = self.memory.floats(self.outputs)
         self.iterations = self.param("iterations")
         self.sounding = self.meter("sounding", self.outputs)
-
-    @property
-    def dictionary(self):
-        """The bases as they now are, in the fitted band."""
-        return to_array(self.bases.rows, (self.bases.count, self.bases.stride))[:, :self.bases.bins]
 
     cdef bint listen(self) noexcept nogil:
         """Fit the frame, unless it is silent."""

@@ -37,6 +37,7 @@ class Factorization:
         floor: float = 1e-9,
     ) -> None:
         self._spectra, self._bases = padded(spectra), padded(bases)
+        self.spectra = self._spectra[:, : bases.shape[1]]
         self.bases = self._bases[:, : bases.shape[1]]
         np.maximum(self.bases, _LEAST, out=self.bases)
         if activations is None:
@@ -73,7 +74,7 @@ class Factorization:
     def kl_divergence(self) -> float:
         total = 0.0
         for frames in slices(len(self._spectra), 256):
-            x = self._spectra[frames, : self.bases.shape[1]] + np.float32(_LEAST)
+            x = self.spectra[frames] + np.float32(_LEAST)
             y = self.activations[frames] @ self.bases + np.float32(self.floor)
             total += np.sum(x * np.log(x / y) - x + y, dtype=float)
         return total

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from streamsep.errors import StreamsepError
 from streamsep.learn.instruments import bases_for
 from streamsep.learn.nmf import Factorization
 from streamsep.nodes import _ensemble as live
@@ -76,6 +77,8 @@ def _taught_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
 
 
 def _plan(job: Job) -> Needs:
+    if job["free_bases"] and not job.teach:
+        raise StreamsepError("free_bases needs --teach; untaught, all bases are free")
     sources = monaural.count_sources(job, rest=_free_bases(job) > 0)
     return Needs(sources, monaural.memory(job, sources, count_bases(job, sources)))
 
