@@ -30,7 +30,8 @@ def played(instrument, order, seconds, rate, cents=0, vibrato_cents=0):
 def tunes(count=2, rate=16000, **manner):
     """Instruments by 3 s."""
     orders = ([2, 0, 3, 1, 0], [0, 3, 1, 2, 3, 1], [3, 1, 0, 2])[:count]
-    return np.array([played(k, o, 3 / len(o), rate, **manner) for k, o in enumerate(orders)])
+    parts = [played(k, order, 3 / len(order), rate, **manner) for k, order in enumerate(orders)]
+    return np.array([part[: min(map(len, parts))] for part in parts])
 
 
 def improvised(instruments, seconds=12, rate=16000):

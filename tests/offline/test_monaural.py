@@ -74,13 +74,14 @@ def test_free_bases_take_the_rest(scales):
 
 
 def test_timbres_alone_beat_the_two_stage_baseline(scales):
-    sources = improvised([0, 1])
+    sources = improvised([0, 2])
 
-    def with_iterations(count):
-        settings = {"start": "file", "bases": 8, "iterations": count}
-        return gain(sources, separated("cepstral-nmf", sources, teach=scales[:2], **settings))
+    def mean_gain(iterations):
+        settings = {"start": "file", "iterations": iterations, "hop_ms": 64, "teach": scales[::2]}
+        runs = [separated("cepstral-nmf", sources, seed=seed, **settings) for seed in range(3)]
+        return np.mean([gain(sources, outputs) for outputs in runs])
 
-    assert with_iterations(200) > max(8, with_iterations(0) + 1)
+    assert mean_gain(100) > max(18, mean_gain(0) + 1)
 
 
 def test_k_means_tells_timbres_apart_untaught():
