@@ -78,7 +78,7 @@ def list_devices() -> list[Device]:
 def choose_device(devices: list[Device], wanted: str | None, side: Side) -> Device:
     """By number, by name or part of it, or else the default."""
     able = [device for device in devices if device.channels(side)]
-    if not able:
+    if not able and wanted is None:
         remedy = " `--input FILE` plays a file instead." * (side == "input")
         raise Failure(
             f"there is no audio {side} device; plug one in, or start JACK or PipeWire.{remedy}"

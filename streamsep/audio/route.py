@@ -11,6 +11,7 @@ from streamsep.preset.description import Preset
 from streamsep.preset.plan import RATES
 
 _USUAL_RATE = 48000
+_HIGHEST_FILE_RATE = 384000
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,8 @@ def find_route(request: Request, presets: Sequence[Preset]) -> Route:
     devices = list_devices()
     source: Device | Path
     if request.input and Path(request.input).is_file():
-        from streamsep.audio.files import open_audio
-
         source = Path(request.input)
-        with open_audio(source) as audio:
-            channels = usual = audio.channels
+        channels = usual = _channels_in(source)
     elif request.loop:
         raise StreamsepError("--loop repeats a file; name one with --input")
     else:
@@ -73,6 +71,18 @@ def find_route(request: Request, presets: Sequence[Preset]) -> Route:
         raise StreamsepError(f"JACK runs at {sink.rate} Hz, so --rate cannot be {request.rate}")
     picks = _picks(picks, source.name, channels, usual, presets)
     return Route(request, source, picks, sink, _pin(source, None if request.virtual_mic else sink))
+
+
+def _channels_in(path: Path) -> int:
+    from streamsep.audio.files import open_audio
+
+    with open_audio(path) as audio:
+        if not RATES[0] <= audio.samplerate <= _HIGHEST_FILE_RATE:
+            raise StreamsepError(
+                f"the rate of {path} must be {RATES[0]} to {_HIGHEST_FILE_RATE} Hz, "
+                f"not {audio.samplerate}"
+            )
+        return audio.channels
 
 
 def _pin(source: Device | Path, sink: Device | None) -> dict[str, str]:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from streamsep._native.engine.slot import Bus
 from streamsep.audio.stage import Layout, Stage, graph_on, learned
@@ -14,12 +14,19 @@ from streamsep.control.messages import PROGRAM, Move
 from streamsep.control.programs import Program
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import Param
+from streamsep.preset.description import INPUT
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
 from streamsep.workers import Report, Worker
 
 _WATCH_S = 0.1
 _FADE_POLL_S = 0.005
+
+
+class Knob(NamedTuple):
+    address: str
+    param: Param
+    value: Any
 
 
 class Desk:
@@ -56,15 +63,15 @@ class Desk:
         with self._lock:
             self.graph.set(address, value)
 
-    def values(self) -> dict[str, Any]:
-        """Of every live parameter."""
+    def knobs(self) -> list[Knob]:
+        """Every live parameter, but for the bypass of an included preset's inlet."""
         with self._lock:
-            return {
-                f"{name}.{key}": node.values[key]
+            return [
+                Knob(f"{name}.{key}", param, node.values[key])
                 for name, node in self.graph.nodes.items()
                 for key, param in node.params.items()
-                if param.live
-            }
+                if param.live and not name.endswith(f".{INPUT}")
+            ]
 
     def listen(self, solo: int | None, bypass: bool) -> None:
         with self._lock:

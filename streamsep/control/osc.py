@@ -78,7 +78,7 @@ class OscServer:
         if len(values) > 1:
             raise StreamsepError(f"{path[:100]} takes one value, or none to read it")
         if path == "/params":
-            return [(_path_of(name), _plain(value)) for name, value in self._desk.values().items()]
+            return [(_path_of(knob.address), _plain(knob.value)) for knob in self._desk.knobs()]
         if not values:
             value = self._desk.program if path == "/program" else self._desk.get(address)
             return [(path, _plain(value))]

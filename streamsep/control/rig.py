@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -94,8 +95,9 @@ class Rig:
             self._look_after(self.connection)
         elif time.monotonic() >= self._next_try:
             try:
-                self._resume()
-            except Failure:
+                with suppress(Failure):  # not back yet
+                    self._resume()
+            finally:
                 self._next_try = time.monotonic() + _RETRY_S
 
     def _look_after(self, connection: Connection) -> None:

@@ -109,7 +109,7 @@ def test_saved_settings_load_from_another_folder(open_desk, write_preset, tmp_pa
     desk.set("x.a.gain_db", -7.25)
     target.parent.mkdir()
     keep_settings(desk, target)
-    assert open_desk(target).values() == desk.values()
+    assert open_desk(target).knobs() == desk.knobs()
     assert desk.get("x.a.gain_db") == -7.25 and desk.get("x.b.mute")
     assert target.read_text().startswith("# outer\n")
     with pytest.raises(StreamsepError, match="exists"):

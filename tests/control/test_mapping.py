@@ -1,5 +1,7 @@
 """From a preset's `midi` list and MIDI bytes to values."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -175,3 +177,9 @@ def test_any_bytes_leave_every_parameter_within_its_range(entries, messages):
     knobs.send(*messages)
     node = knobs.graph.nodes["n"]
     assert all(node.params[name].parse(value) == value for name, value in node.values.items())
+
+
+def test_the_example_in_the_manual(write_preset):
+    page = (Path(__file__).parents[2] / "docs/midi.md").read_text("utf-8")
+    preset = read_preset(write_preset(page.split("```")[1].removeprefix("yaml")))
+    assert len(read_bindings(Graph(preset, 16000, 2))) == 7

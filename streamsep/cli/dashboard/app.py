@@ -20,6 +20,7 @@ from streamsep.cli.dashboard.parameters import ParameterList, nudged
 from streamsep.cli.dashboard.prompt import Prompt
 from streamsep.cli.dashboard.spectrum import OutputView
 from streamsep.cli.status import Status
+from streamsep.control.desk import Knob
 from streamsep.control.keeping import control_moved, keep_binding, keep_settings, own_file
 from streamsep.control.messages import Move
 from streamsep.errors import StreamsepError
@@ -102,10 +103,10 @@ class Dashboard(App[None]):
         self._parameters.follow()
 
     def action_nudge(self, clicks: int) -> None:
-        self._set(lambda node, param: nudged(param, node.values[param.name], clicks))
+        self._set(lambda knob: nudged(knob, clicks))
 
     def action_restore(self) -> None:
-        self._set(lambda node, param: node.setup[param.name])
+        self._set(lambda knob: self._desk.graph.find(knob.address)[0].setup[knob.param.name])
 
     def action_enter(self) -> None:
         self._attempt(self._enter)
@@ -127,8 +128,8 @@ class Dashboard(App[None]):
             self.action_stop_learning()
         elif not self._performance.midi:
             self._report("there is no MIDI to learn from; start with --midi PORT")
-        elif address := self._parameters.selected:
-            self._learning, self._first_heard, self._desk.heard = address, None, []
+        elif knob := self._parameters.selected:
+            self._learning, self._first_heard, self._desk.heard = knob.address, None, []
 
     def action_stop_learning(self) -> None:
         self._learning = self._desk.heard = None
@@ -151,10 +152,9 @@ class Dashboard(App[None]):
         self._ask("Save the settings as", suggestion, lambda name: self._aside(lambda: save(name)))
 
     def _enter(self) -> None:
-        if not (address := self._parameters.selected):
+        if not (knob := self._parameters.selected):
             return
-        _, param = self._desk.graph.find(address)
-        value = self._desk.get(address)
+        address, param, value = knob
         if param.kind in ("switch", "trigger"):
             self._desk.set(address, param.kind == "trigger" or not value)
         else:
@@ -163,9 +163,9 @@ class Dashboard(App[None]):
             shown = value if param.kind == "choice" else f"{value:g}"
             self._ask(f"{address} ({allowed})", shown, lambda text: self._desk.set(address, text))
 
-    def _set(self, wanted: Callable[..., object]) -> None:
-        if address := self._parameters.selected:
-            self._attempt(lambda: self._desk.set(address, wanted(*self._desk.graph.find(address))))
+    def _set(self, wanted: Callable[[Knob], object]) -> None:
+        if knob := self._parameters.selected:
+            self._attempt(lambda: self._desk.set(knob.address, wanted(knob)))
             self._parameters.follow()
 
     def _ask(self, question: str, suggestion: str, use: Callable[[str], None]) -> None:

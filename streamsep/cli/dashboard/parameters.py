@@ -6,7 +6,7 @@ from rich.text import Text
 
 from streamsep.cli.dashboard.drawing import DIM, bar, plain, value_in_words
 from streamsep.cli.dashboard.panel import Panel
-from streamsep.control.desk import Desk
+from streamsep.control.desk import Desk, Knob
 from streamsep.control.sweep import Sweep
 from streamsep.nodes.table import Param
 
@@ -21,36 +21,28 @@ class ParameterList(Panel):
         self._shown: Any = None
 
     @property
-    def selected(self) -> str | None:
-        addresses = list(self._desk.values())
-        return addresses[min(self._cursor, len(addresses) - 1)] if addresses else None
+    def selected(self) -> Knob | None:
+        knobs = self._desk.knobs()
+        return knobs[min(self._cursor, len(knobs) - 1)] if knobs else None
 
     def move(self, rows: int) -> None:
-        self._cursor = max(0, min(self._cursor + rows, len(self._desk.values()) - 1))
+        self._cursor = max(0, min(self._cursor + rows, len(self._desk.knobs()) - 1))
 
     def follow(self) -> None:
-        state = (self._desk.values(), self._cursor, self._desk.mapper, self.size)
+        knobs = self._desk.knobs()
+        state = (knobs, self._cursor, self._desk.mapper, self.size)
         if state != self._shown:
             self._shown = state
-            self.draw(self._visible_rows())
+            self.draw(self._visible_rows(knobs) if knobs else [plain("none", DIM)])
 
-    def _visible_rows(self) -> list[Text]:
-        graph, (width, height) = self._desk.graph, self.size
-        every = [
-            (f"{name}.{key}", param, node.values[key])
-            for name, node in graph.nodes.items()
-            for key, param in node.params.items()
-            if param.live
-        ]
-        if not every:
-            return [plain("This preset has no parameters.", DIM)]
-        cursor = min(self._cursor, len(every) - 1)
-        first = max(0, min(cursor - height // 2, len(every) - height))
-        names = min(max(len(address) for address, _, _ in every) + 1, max(width - 20, 8))
-        rows = [self._row(*each, names, width) for each in every[first : first + height]]
+    def _visible_rows(self, knobs: list[Knob]) -> list[Text]:
+        (width, height), cursor = self.size, min(self._cursor, len(knobs) - 1)
+        first = max(0, min(cursor - height // 2, len(knobs) - height))
+        names = min(max(len(knob.address) for knob in knobs) + 1, max(width - 19, 8))
+        rows = [self._row(*knob, names, width) for knob in knobs[first : first + height]]
         if rows:
             rows[cursor - first].stylize("bold on #33415e")
-        self.border_subtitle = plain(every[cursor][1].help)
+        self.border_subtitle = plain(knobs[cursor].param.help)
         return rows
 
     def _row(self, address: str, param: Param, value: Any, names: int, width: int) -> Text:
@@ -64,8 +56,11 @@ class ParameterList(Panel):
         return row + plain(", ".join(bound), "#ffb454", width - row.cell_len)
 
 
-def nudged(param: Param, value: Any, clicks: int) -> Any:
+def nudged(knob: Knob, clicks: int) -> Any:
     """The value after so many presses of an arrow key."""
+    _, param, value = knob
+    if param.kind == "trigger":
+        return False
     if param.kind != "number":
         return Sweep.whole(param).stepped(value, clicks, _STEPS)
     if param.unit.startswith("dB"):
