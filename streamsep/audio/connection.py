@@ -28,10 +28,9 @@ class _Stream:
     def __init__(
         self, callback: Any, rate: int, source: Device | None, sink: Device | None, route: Route
     ) -> None:
-        buffer_ms = route.request.buffer_ms
         numbers = (source.number if source else None, sink.number if sink else None)
         self.callback = callback
-        self._stream = portaudio().open(callback, rate, numbers, buffer_ms and buffer_ms / 1000)
+        self._stream = portaudio().open(callback, rate, numbers, route.buffer)
         self._on_jack = any(end and end.system == JACK for end in (source, sink))
         self._frames, self._stalled, self._looked = 0, 0.0, time.monotonic()
 

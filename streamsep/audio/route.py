@@ -11,6 +11,7 @@ from streamsep.preset.description import Preset
 from streamsep.preset.plan import RATES
 
 _USUAL_RATE = 48000
+_VIRTUAL_MIC_MS = 16  # on a call, gaps are noticed long before delay is
 _HIGHEST_FILE_RATE = 384000
 
 
@@ -38,6 +39,12 @@ class Route:
         """The graph runs on the output's clock."""
         own = self.sink.rate if RATES[0] <= self.sink.rate <= RATES[1] else _USUAL_RATE
         return self.request.rate or own
+
+    @property
+    def buffer(self) -> float | None:
+        """In seconds; None asks for the least that is usual."""
+        milliseconds = self.request.buffer_ms or _VIRTUAL_MIC_MS * self.request.virtual_mic
+        return milliseconds / 1000 or None
 
     def __str__(self) -> str:
         return f"{self.source.name} -> {self.sink.name}"

@@ -1,10 +1,10 @@
 import threading
 
-import numpy as np
 import pytest
 
 from streamsep.control.desk import Desk
 from streamsep.control.programs import read_programs
+from tests.support import noise
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def open_desk():
 
     def pump(desk):
         while not stopping.wait(0.002):
-            desk.stage.engine.process(np.zeros((256, 2), np.float32))
+            desk.stage.engine.process(noise(256, 2, desk.stage.engine.frames))
 
     def opened(*presets, settings=None):
         reports = []

@@ -56,6 +56,21 @@ def test_a_program_whose_file_has_broken_plays_as_it_was(open_desk, write_preset
     assert desk.get("a.gain_db") == 1
 
 
+def test_a_node_that_learns_outlasts_edits_and_other_programs(open_desk, write_preset):
+    path = write_preset(nodes={"split": {"type": "ilrma"}})
+    desk = open_desk(path, "passthrough")
+    slot = desk.graph.nodes["split"].slot
+    write_preset(nodes={"trim": {"type": "gain"}, "split": {"type": "ilrma", "mask": 0.1}})
+    reported(desk, "applied the edit")
+    for number in (1, 0):
+        desk.choose_program(number)
+        reported(desk, f"program {number}")
+    assert desk.graph.nodes["split"].slot is slot
+    assert desk.get("split.mask") == 0.1
+    spent = slot.learner.seconds
+    wait_for(lambda: slot.learner.seconds > spent, "the learner to work again")
+
+
 def test_a_setting_goes_to_the_programs_that_have_its_node(write_preset):
     names = ["passthrough", write_preset(TWO % 1)]
     programs = read_programs(names, {"a.mute": "on"}, ())

@@ -53,11 +53,16 @@ def test_jack_at_one_rate_into_pipewire_at_another(pipewire, own_jack, start, tm
     env = pipewire.env | {"JACK_DEFAULT_SERVER": jack.name}
     run = start(env, "passthrough", "--input", "system", "--virtual-mic", "--record", out)
     run.says("system -> pulse, 48000 Hz")
-    jack.play(np.tile(tone(44100, 3)[:, None], 2))
+
+    def the_tone_comes_through():
+        begin = soundfile.info(out).frames
+        jack.play(np.tile(tone(44100, 1.5)[:, None], 2))
+        heard = soundfile.read(out, start=begin)[0]
+        sounding = np.flatnonzero(np.abs(heard[:, 0]) > 0.1)
+        return len(sounding) > RATE / 2 and holds_the_tone(heard[sounding[0] : sounding[-1]])
+
+    wait_for(the_tone_comes_through, "the tone")
     run.ends(signal.SIGINT)
-    heard = soundfile.read(out)[0]
-    sounding = np.flatnonzero(np.abs(heard[:, 0]) > 0.1)
-    assert holds_the_tone(heard[sounding[0] : sounding[-1]])
 
 
 def test_unplugged_headphones_are_not_replaced_by_the_speakers(pipewire, start, tone_file):

@@ -70,6 +70,13 @@ def test_the_ceiling_holds_and_bad_samples_are_reported(jack, start):
     run.says("samples that are NaN")
 
 
+def test_a_node_that_overflows_is_silenced_and_named(jack, start, write_preset):
+    louder = {f"gain{k}": {"type": "gain", "gain_db": 40} for k in range(1, 21)}
+    run = start(jack.env, write_preset(nodes=louder))
+    assert not jack.play(np.ones((1024, 2))).any()
+    run.says("the node 'gain20' put out NaN or infinity")
+
+
 def test_a_chosen_channel_reaches_both_ears_and_records_as_mono(jack, start, tmp_path):
     out, x = tmp_path / "out.wav", noise(RATE // 4, 2)
     run = start(jack.env, "passthrough", "--input", "syst", "--input-channels", 2, "--record", out)

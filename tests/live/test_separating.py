@@ -49,3 +49,4 @@ def test_a_stalled_learner_changes_neither_the_flow_nor_the_latency(jack, start)
     assert gain > 0.5
     assert np.abs(heard - gain * sent).max() < 0.01 * np.abs(sent).max()
     assert "late jobs 0" not in run.says("late jobs").output
+    run.says("split cannot keep up")
