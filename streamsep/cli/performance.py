@@ -21,7 +21,7 @@ from streamsep.audio.portaudio import portaudio
 from streamsep.audio.recording import check_recording
 from streamsep.audio.route import Request, Route, find_route
 from streamsep.cli.output import progress, warn
-from streamsep.cli.status import Status, clock
+from streamsep.cli.status import Status, clock, print_notice
 from streamsep.cli.terminal import libraries_silenced
 from streamsep.control.desk import Desk
 from streamsep.control.midi import MidiListener
@@ -97,7 +97,7 @@ class Performance:
 
     def print_notices(self) -> None:
         while not self.notices.empty():
-            print(f"streamsep: {printable(self.notices.get())}", file=sys.stderr)
+            print_notice(self.notices.get())
 
     def print_lines(self) -> None:
         while not (self.rig.connection and self.rig.connection.started) and self.elapsed < 1:

@@ -1,10 +1,12 @@
 """How a run is doing, in words, for the dashboard and for plain lines alike."""
 
 import math
+import sys
 import time
 from collections.abc import Iterable
 
 from streamsep.control.rig import Rig
+from streamsep.errors import printable
 
 
 def decibels(peak: float) -> float:
@@ -14,6 +16,10 @@ def decibels(peak: float) -> float:
 def clock(seconds: float) -> str:
     minutes, second = divmod(int(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}".removeprefix("0:")
+
+
+def print_notice(text: str) -> None:
+    print(f"streamsep: {printable(text)}", file=sys.stderr)
 
 
 class Status:

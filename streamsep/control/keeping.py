@@ -38,9 +38,8 @@ def own_file(preset: Preset) -> Path:
 def keep_binding(desk: Desk, address: str, move: Move) -> Path:
     """Map the control to the parameter. An entry that had a control of this kind for this parameter
     alone is changed, and so keeps its range."""
-    preset = desk.graph.preset
-    target = own_file(preset)
-    draft = _draft_for(preset, target)
+    target = own_file(desk.graph.preset)
+    draft = _draft_for(desk, target)
     kind, number = move.control
     wanted = {kind: True if kind == "bend" else number, "channel": move.channel}
     entries = draft.tree.get("midi")
@@ -68,7 +67,7 @@ def keep_settings(desk: Desk, target: Path) -> None:
     own = own_file(graph.preset)
     if target.exists() and not (own.exists() and target.samefile(own)):
         raise StreamsepError(f"{target} exists; choose another name")
-    draft = _draft_for(graph.preset, target)
+    draft = _draft_for(desk, target)
     for name, node in graph.nodes.items():
         written = program.written.nodes[name].settings
         for key, param in node.params.items():
@@ -81,8 +80,11 @@ def keep_settings(desk: Desk, target: Path) -> None:
     desk.follow(target)
 
 
-def _draft_for(preset: Preset, target: Path) -> Draft:
+def _draft_for(desk: Desk, target: Path) -> Draft:
     """The preset's text, with the files that it names still found from the target's folder."""
+    preset = desk.graph.preset
+    if not desk.programs[desk.program].up_to_date:
+        raise StreamsepError(f"nothing was saved: {preset.path} has an edit that does not play")
     draft = Draft(preset.path)
     if preset.path.parent.resolve() == target.parent.resolve():
         return draft

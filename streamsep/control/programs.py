@@ -22,19 +22,23 @@ class Program:
     parked: Sequence[Instance] = ()  # what it learned before a switch
 
     def __post_init__(self) -> None:
-        self._read = self._seen = self._stamps()
+        self._read = self._noticed = self._seen = self._stamps()
 
     @property
     def preset(self) -> Preset:
         return self.written.adjusted(self.settings, self.teach if _teachable(self.written) else ())
 
+    @property
+    def up_to_date(self) -> bool:
+        return self._stamps() == self._read
+
     def edited(self) -> bool:
         """True once for each save, when the files have stayed the same from one call to the next:
         editors save in several steps."""
         before, self._seen = self._seen, self._stamps()
-        if self._seen != before or self._seen == self._read:
+        if self._seen != before or self._seen == self._noticed:
             return False
-        self._read = self._seen
+        self._noticed = self._seen
         return True
 
     def reread(self, path: Path | None = None) -> "Program":
@@ -48,7 +52,7 @@ class Program:
         }
         program = Program(written, settings, self.teach, self.parked)
         if program._read.keys() == stamps.keys():  # so a save during the reading is not missed
-            program._read = stamps
+            program._read = program._noticed = stamps
         return program
 
     def _stamps(self) -> dict[Path, Any]:

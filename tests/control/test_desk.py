@@ -35,6 +35,8 @@ def test_a_missing_or_broken_file_is_reported_until_it_is_mended(open_desk, writ
     write_preset(TWO % 2 + "midi: [{cc: 1, param: c.mute}]")
     reported(desk, "there is no node 'c'")
     assert desk.get("a.gain_db") == 1
+    with pytest.raises(StreamsepError, match="an edit that does not play"):
+        keep_settings(desk, path)
     write_preset(TWO % 3)
     reported(desk, "applied the edit")
     assert desk.get("a.gain_db") == 3

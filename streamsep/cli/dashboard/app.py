@@ -19,7 +19,7 @@ from streamsep.cli.dashboard.panel import Panel
 from streamsep.cli.dashboard.parameters import ParameterList, nudged
 from streamsep.cli.dashboard.prompt import Prompt
 from streamsep.cli.dashboard.spectrum import OutputView
-from streamsep.cli.status import Status
+from streamsep.cli.status import Status, print_notice
 from streamsep.control.desk import Knob
 from streamsep.control.keeping import control_moved, keep_binding, keep_settings, own_file
 from streamsep.control.messages import Move
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 _PICTURE_S = 0.125
 _HEALTH_S = 1.0
+_READING_S = 1.5  # that a notice stays, before the next one takes its place
+_MOST_WAITING = 3
 _NOTICE_S = 20
 _LEARN_S = 0.25  # after the first move, to tell a 14-bit control from a plain one
 _MOST_OUTPUTS = 8
@@ -236,8 +238,10 @@ class Dashboard(App[None]):
 
     def _notice(self) -> Text:
         now, notices = time.monotonic(), self._performance.notices
-        while not notices.empty():
+        read = not self.history or now > self.history[-1][0] + _READING_S
+        while notices.qsize() > (0 if read else _MOST_WAITING):
             self.history.append((now, notices.get()))
+            read = False
         if self._learning:
             return plain(f"Move a control for {self._learning}. Escape cancels.", "bold")
         if not self.history:
@@ -250,4 +254,4 @@ def show_dashboard(performance: "Performance") -> None:
     dashboard = Dashboard(performance)
     dashboard.run()
     for _, notice in dashboard.history:  # so that they stay on the terminal
-        performance.report(notice)
+        print_notice(notice)
