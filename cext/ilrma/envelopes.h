@@ -31,7 +31,7 @@ static void exchange_rows(const State *s, int bin, int a, int b, ivec where) {
     float *mean_a = s->mean + a * s->stride + bin, *mean_b = s->mean + b * s->stride + bin;
     swap_planes(mean_a, mean_b, where);
     /* The bases described the other source; they start again from a flat guess. */
-    for (int n = a; n <= b && n < s->sources; n += b - a)
+    for (int n = a; n <= b; n += b - a)
         for (int k = 0; k < s->bases; k++) {
             float *basis = s->basis + (n * s->bases + k) * s->stride + bin;
             vec flat = (load(n == a ? mean_a : mean_b) + 1e-12f) / (float)s->bases;
@@ -63,7 +63,7 @@ INLINE void realign_step(const State *s, Work *work, int bin, const float *refer
         FOR_ENTRIES(n, k, mics) match[n][k] += share[n] * total * reference[k * capacity + t];
     }
     for (int sweep = 1; sweep < mics; sweep++)
-        for (int a = 0; a < s->sources; a++)
+        for (int a = 0; a < mics; a++)
             for (int b = a + 1; b < mics; b++) {
                 ivec crossed = match[a][b] + match[b][a] > match[a][a] + match[b][b];
                 if (!any(crossed)) continue;
@@ -80,19 +80,15 @@ KERNEL(void, realign_bins, (const State *s, Work *work, int tile, const float *r
     FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, reference)
 }
 
-/* weight = each source's (and the background's) share of the tile's squared levels */
+/* weight = each source's share of the tile's squared levels */
 KERNEL(void, soft_masks, (const State *s, Work *work, const float *level)) {
-    int capacity = s->capacity, sources = s->sources, kinds = sources + (sources < s->mics);
     for (int t = 0; t < s->frames; t += LANES) {
-        vec mask[MAX_ORDER + 1], total = splat(1e-24f);
-        mask[sources] = splat(0);
+        vec mask[MAX_ORDER], total = splat(1e-24f);
         for (int n = 0; n < s->mics; n++) {
-            vec square = load(level + n * capacity + t) * load(level + n * capacity + t);
-            if (n < sources) mask[n] = square;
-            else mask[sources] += square;
-            total += square;
+            vec own = load(level + n * s->capacity + t);
+            total += mask[n] = own * own;
         }
-        for (int n = 0; n < kinds; n++) {
+        for (int n = 0; n < s->mics; n++) {
             vec share = mask[n] / total;
             float *weight = row_of(s, work->weight, n) + t * TILE;
             UNROLLED for (int i = 0; i < LANES; i++)

@@ -15,14 +15,12 @@ cdef class Envelopes:
     cdef float** share  # the same, over the sum of its rows
     cdef float* overall_level
     cdef float* overall_share
-    cdef float* reference
-    cdef float* profile
+    cdef float* reference  # for the band in hand: the shares that its bins should follow,
+    cdef float* profile  # and the course of its variances
     cdef float* tile_level
-    cdef float* tile_profile
     cdef float** contrast
-    cdef float* agreement
-    cdef float* row_level
-    cdef float k[12]
+    cdef float* agreement  # core by core
+    cdef float* row_level  # the mean of overall_level
 
     cdef void add_frame(self, int t, float** re, float** im) noexcept nogil
     cdef void move_frame(self, int source, int target) noexcept nogil
@@ -31,6 +29,6 @@ cdef class Envelopes:
     cdef void realign_tile(self, int band, int tile) noexcept nogil
     cdef void mask_tile(self) noexcept nogil
     cdef void realign_bands(self) noexcept nogil
-    cdef float variance(self, int row) noexcept nogil
+    cdef void compare_bands(self, int a, int b) noexcept nogil
     cdef void realign_pair(self, int a, int b) noexcept nogil
     cdef void exchange(self, int first, int end, int a, int b) noexcept nogil

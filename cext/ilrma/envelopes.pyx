@@ -4,14 +4,11 @@ ILRMA's low-rank model lets a stretch of bins settle on the wrong source. The en
 bins and put them right. They also sharpen the source model, and give the masks for the filter fit.
 """
 
-from libc.math cimport sqrtf  # no-cython-lint
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.memory cimport Memory, padded
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.state cimport MAX_ORDER, TILE, State, Work
-
-from streamsep._native.ilrma.fit import knob
 
 
 cdef extern from "ilrma/envelopes.h" nogil:
@@ -26,6 +23,14 @@ cdef extern from "ilrma/envelopes.h" nogil:
 
 
 cdef double CORE_HZ = 8000
+# Shares are compared with this part of their mean removed. What stays of it pulls a lone talker,
+# whose shares hardly move, into one row; with all of it in, two talkers could collapse into one.
+cdef float CENTRING = 0.75
+# The parts of a variance that come from the neighbouring bands and from all bands.
+cdef float NEAR = 0.4, OVERALL = 0.15
+# With few frames a row can fit anything. So a weak row is taken to be as steady as if it had heard
+# the other rows for this many frames, which keeps it from carving up a lone talker.
+cdef float STEADY_FRAMES = 0.25
 
 
 def band_edges(int tiles, double tile_hz):
@@ -34,7 +39,7 @@ def band_edges(int tiles, double tile_hz):
     for top in (core, tiles):
         while edges[len(edges) - 1] < top:
             last = edges[len(edges) - 1]
-            width = max(1, round(knob("bw", 60) / tile_hz), last // int(knob("bq", 8)))
+            width = max(1, round(60 / tile_hz), last // 8)
             edges.append(last + width if last + 1.5 * width <= top else top)
     return edges, edges.index(core)
 
@@ -48,15 +53,14 @@ cdef class Envelopes:
         self.edges = memory.ints(len(edges))
         for band, edge in enumerate(edges):
             self.edges[<int>band] = edge
-        self.level, self.share = memory.rows(self.bands, self.size), memory.rows(self.bands, self.size)  # no-cython-lint
+        self.level = memory.rows(self.bands, self.size)
+        self.share = memory.rows(self.bands, self.size)
         self.overall_level, self.overall_share = memory.floats(self.size), memory.floats(self.size)
         self.reference, self.profile = memory.floats(self.size), memory.floats(self.size)
-        self.tile_level, self.tile_profile = memory.floats(self.size), memory.floats(self.size)
+        self.tile_level = memory.floats(self.size)
         self.contrast = memory.rows(self.core, model.s.capacity)
         self.agreement = memory.floats(self.core * self.core)
         self.row_level = memory.floats(MAX_ORDER)
-        for i, (n, v) in enumerate(dict(gref=1, centre=.75, near=.3, glob=.1, tile=.3, flatT=.5, reach=4, far=.1, flat=0, block=1, bg=.05, promote=2).items()):  # no-cython-lint
-            self.k[i] = knob(n, v)
 
     cdef void add_frame(self, int t, float** re, float** im) noexcept nogil:
         """Enter frame t from the spectra of its rows."""
@@ -118,7 +122,7 @@ cdef class Envelopes:
         cdef float* profile
         cdef const float* level
         memset(self.profile, 0, self.size * sizeof(float))
-        combine(self.reference, 0, self.overall_share, self.k[0], self.size)
+        memcpy(self.reference, self.overall_share, self.size * sizeof(float))
         for other in range(band - 1, band + 2):
             n = max(0, min(other, self.bands - 1))
             combine(self.reference, 1, self.share[n], 1.0 / 3, self.size)
@@ -127,94 +131,79 @@ cdef class Envelopes:
             reference = self.reference + n * self.s.capacity
             profile = self.profile + n * self.s.capacity
             level = self.overall_level + n * self.s.capacity
-            mean = total(reference, frames) / frames
-            mean = self.k[1] * mean if n < self.s.sources else mean + self.k[10]
-            near = self.k[2] * frames / (total(profile, frames) + 1e-6)
-            overall = self.k[3] / self.row_level[n]
-            floor = self.s.floor + (self.k[8] + self.k[5] / frames) * max(0, 1 / self.row_level[n] - 1)  # no-cython-lint
+            mean = CENTRING * total(reference, frames) / frames
+            near = NEAR * frames / (total(profile, frames) + 1e-6)
+            overall = OVERALL / self.row_level[n]
+            floor = self.s.floor + STEADY_FRAMES / frames * max(0, 1 / self.row_level[n] - 1)
             for t in range(frames):
                 reference[t] -= mean
                 profile[t] = near * profile[t] + overall * level[t] + floor
         memset(self.level[band], 0, self.size * sizeof(float))
 
     cdef void realign_tile(self, int band, int tile) noexcept nogil:
-        """With the tile's powers at hand: order its rows, enter its levels, set tile_profile."""
-        cdef int n, t, frames = self.s.frames, first  # no-cython-lint
-        cdef float own
+        """With the tile's powers at hand: order its rows, and enter its levels."""
+        cdef int n, first
+        cdef float part = 1.0 / (self.edges[band + 1] - self.edges[band])
         realign_bins(self.s, self.work, tile, self.reference)
         measure_levels(self.s, self.work, tile, self.tile_level)
-        own = 1.0 / (self.edges[band + 1] - self.edges[band])
         for n in range(self.s.mics):
             first = n * self.s.capacity
-            combine(self.level[band] + first, 1, self.tile_level + first, own, frames)
-        for n in range(self.s.sources):
-            first = n * self.s.capacity
-            own = self.k[4] * frames / (total(self.tile_level + first, frames) + 1e-6)
-            combine(self.tile_profile + first, 0, self.profile + first, 1, frames)
-            combine(self.tile_profile + first, 1, self.tile_level + first, own, frames)
+            combine(self.level[band] + first, 1, self.tile_level + first, part, self.s.frames)
 
     cdef void mask_tile(self) noexcept nogil:
         soft_masks(self.s, self.work, self.tile_level)
 
     cdef void realign_bands(self) noexcept nogil:
         cdef int a, b
-        for a in range(self.s.sources):
+        for a in range(self.s.mics):
             for b in range(a + 1, self.s.mics):
-                if self.k[9]:
-                    self.realign_pair(a, b)
-                if b >= self.s.sources and self.variance(b) > self.k[11] * self.variance(a):
-                    self.exchange(0, self.bands, a, b)
+                self.compare_bands(a, b)
+                self.realign_pair(a, b)
 
-    cdef float variance(self, int row) noexcept nogil:
-        cdef const float* level = self.overall_level + row * self.s.capacity
-        cdef float squares = 0
-        cdef int t
-        for t in range(self.s.frames):
-            squares += (level[t] - self.row_level[row]) ** 2
-        return squares / self.s.frames
+    cdef void compare_bands(self, int a, int b) noexcept nogil:
+        """How well each two bands agree on when row a leads row b; neighbours count more."""
+        cdef int i, j, t, core = self.core, frames = self.s.frames
+        cdef float mean, nearness
+        cdef float* contrast
+        for i in range(core):
+            contrast = self.contrast[i]
+            memcpy(contrast, self.share[i] + a * self.s.capacity, frames * sizeof(float))
+            combine(contrast, 1, self.share[i] + b * self.s.capacity, -1, frames)
+            mean = CENTRING * total(contrast, frames) / frames
+            for t in range(padded(frames)):
+                contrast[t] = contrast[t] - mean if t < frames else 0
+            for j in range(i):
+                nearness = 0.1 + 16.0 / (16 + (i - j) * (i - j))
+                self.agreement[i * core + j] = nearness * dot(contrast, self.contrast[j], frames)
+                self.agreement[j * core + i] = self.agreement[i * core + j]
 
     cdef void realign_pair(self, int a, int b) noexcept nogil:
         """Exchange two rows in the run of bands that most disagrees with the other bands.
 
         Bin by bin such a run is stable, since each of its bins agrees with its neighbours.
         """
-        cdef int i, j, t, first, best_first = 0, best_end = 0
-        cdef int core = self.core, frames = self.s.frames, capacity = self.s.capacity
-        cdef float mean, cut, best = 0, apart
-        cdef float* contrast
-        cdef float* agreement = self.agreement
-        for i in range(core):
-            contrast = self.contrast[i]
-            combine(contrast, 0, self.share[i] + a * capacity, 1, frames)
-            combine(contrast, 1, self.share[i] + b * capacity, -1, frames)
-            mean = self.k[1] * total(contrast, frames) / frames
-            for t in range(padded(frames)):
-                contrast[t] = contrast[t] - mean if t < frames else 0
-            for j in range(i):
-                apart = (i - j) / self.k[6]
-                agreement[i * core + j] = agreement[j * core + i] = (
-                    dot(contrast, self.contrast[j], frames) * (self.k[7] + 1 / (1 + apart * apart))
-                )
-        for first in range(core):
-            cut = 0  # the agreement between the run and the rest
-            for i in range(first, core - (first == 0)):
+        cdef int start, i, j, first = 0, end = 0, core = self.core
+        cdef float cut, worst = 0  # the agreement between a run and the rest
+        for start in range(core):
+            cut = 0
+            for i in range(start, core - (start == 0)):
                 for j in range(core):
-                    cut += -agreement[i * core + j] if first <= j < i else agreement[i * core + j]
-                if cut < best:
-                    best, best_first, best_end = cut, first, i + 1
-        if best_end - best_first > core // 2:
-            self.exchange(0, best_first, a, b)
-            best_first, best_end = best_end, core if best_end < core else best_end
-            if best_first == core:
-                return
-        if best_end > best_first:
-            self.exchange(best_first, self.bands if best_end == core else best_end, a, b)
+                    cut += self.agreement[i * core + j] * (-1 if start <= j < i else 1)
+                if cut < worst:
+                    worst, first, end = cut, start, i + 1
+        if end - first <= core // 2:
+            self.exchange(first, end if end < core else self.bands, a, b)
+        else:
+            self.exchange(0, first, a, b)
+            self.exchange(end if end < core else self.bands, self.bands, a, b)
 
     cdef void exchange(self, int first, int end, int a, int b) noexcept nogil:
         """Rows a < b change places in a run of bands."""
         cdef int band, tile, t
         cdef float* one
         cdef float* other
+        if first == end:
+            return
         for band in range(first, end):
             for tile in range(self.edges[band], self.edges[band + 1]):
                 exchange_tile(self.s, tile, a, b)

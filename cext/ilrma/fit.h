@@ -2,8 +2,12 @@
 #include "ilrma/state.h"
 #include "ilrma/vectors.h"
 
+/* Rows without an output mostly hold the sources' reverberation, which need not go. */
+#define SPARE_WEIGHT 0.3f
+
 typedef struct {
     int mics;
+    int sources;    /* that have an output */
     size_t stride;  /* of a plane; these reach half the sample rate, unlike the model's */
     float *q;       /* Hermitian */
     float *inverse; /* of q */
@@ -16,48 +20,46 @@ INLINE void store_row(float *planes, size_t stride, const Row row, int n) {
     for (int m = 0; m < n; m++) cstore(planes + 2 * m * stride, planes + (2 * m + 1) * stride, row[m]);
 }
 
-/* `k`: rejection, borrow, loading */
-INLINE void pose_step(const Problem *p, const State *s, float *images, int source, int mic,
-                      const float *k, int bin, const int mics) {
-    Matrix q, own, other, inverse;
-    Row target, g;
-    int kinds = s->sources + (s->sources < mics);
-    FOR_ENTRIES(i, j, mics) q[i][j] = CZERO;
-    for (int m = 0; m < mics; m++) target[m] = CZERO;
-    if (bin < s->tiles * TILE) {
-        Matrix w, a;
-        load_matrix(w, s->w + bin, s->stride, mics), load_matrix(a, s->a + bin, s->stride, mics);
-        for (int n = 0; n < kinds; n++) {
-            load_hermitian(other, hermitian_of(s, images, n) + bin, s->stride, mics);
-            vec weight = load(p->scale + bin) * (n == source ? 1 : k[0]);
-            FOR_ENTRIES(i, j, mics) q[i][j] = cplus(q[i][j], cscale(other[i][j], weight));
-        }
-        load_hermitian(own, hermitian_of(s, images, source) + bin, s->stride, mics);
-        for (int m = 0; m < mics; m++) {
-            g[m] = cscale(ctimes(a[mic][source], w[source][m]), splat(1 - k[1]));
-            if (m == mic) g[m].re += k[1];
-            g[m] = cscale(g[m], load(p->scale + bin));
-        }
-        row_times(target, g, own, mics);
+/* Q = the sum of the sources' covariances, and target = G R for the wanted one. */
+INLINE void gather(Matrix q, Row target, const Problem *p, const State *s, float *images,
+                   int source, int mic, int bin, const int mics) {
+    Matrix w, a, image;
+    Row g;
+    vec scale = load(p->scale + bin);
+    load_matrix(w, s->w + bin, s->stride, mics), load_matrix(a, s->a + bin, s->stride, mics);
+    for (int m = 0; m < mics; m++) g[m] = cscale(ctimes(a[mic][source], w[source][m]), scale);
+    for (int n = 0; n < mics; n++) {
+        load_hermitian(image, hermitian_of(s, images, n) + bin, s->stride, mics);
+        vec weight = n < p->sources ? scale : SPARE_WEIGHT * scale;
+        FOR_ENTRIES(i, j, mics) q[i][j] = cplus(q[i][j], cscale(image[i][j], weight));
+        if (n == source) row_times(target, g, image, mics);
     }
+}
+
+INLINE void pose_step(const Problem *p, const State *s, float *images, int source, int mic, int bin,
+                      const int mics) {
+    Matrix q, inverse;
+    Row target;
+    FOR_ENTRIES(i, j, mics) q[i][j] = target[j] = CZERO;
+    int modelled = bin < s->tiles * TILE;
+    if (modelled) gather(q, target, p, s, images, source, mic, bin, mics);
     /* Where the data say nothing, each source gets an equal part of the microphone. */
-    vec loading = 1e-6f * trace(q, mics) + k[2];
-    if (bin >= s->tiles * TILE) loading = splat(1e-2f);
-    add_to_diagonal(q, loading, mics);
-    target[mic].re += loading / (float)s->sources;
+    vec prior = 1e-6f * trace(q, mics) + (modelled ? 1e-5f : 1e-2f);
+    add_to_diagonal(q, prior, mics);
+    target[mic].re += prior / (float)p->sources;
     cvec delay = cload(p->delay + bin, p->delay + p->stride + bin);
     for (int m = 0; m < mics; m++) target[m] = ctimes(target[m], delay);
     store_row(p->target + bin, p->stride, target, mics);
     store_hermitian(p->q + bin, p->stride, q, mics);
-    add_to_diagonal(q, splat(k[3]), mics);
+    /* Without this the preconditioner would blow up the rounding errors of empty bins. */
+    add_to_diagonal(q, splat(1e-4f), mics);
     invert(inverse, q, mics);
     store_hermitian(p->inverse + bin, p->stride, inverse, mics);
 }
 
-KERNEL(void, pose_problem,
-       (const Problem *p, const State *s, float *images, int source, int mic, const float *k)) {
+KERNEL(void, pose_problem, (const Problem *p, const State *s, float *images, int source, int mic)) {
     for (int bin = 0; bin < (int)p->stride; bin += LANES)
-        WITH_ORDER(p->mics, pose_step, p, s, images, source, mic, k, bin)
+        WITH_ORDER(p->mics, pose_step, p, s, images, source, mic, bin)
 }
 
 INLINE void multiply_step(const Problem *p, float *rows, const float *matrices, const int mics) {

@@ -8,13 +8,11 @@ cdef class Fit:
     cdef Fft fft
     cdef void* problem
     cdef readonly int mics, taps, lookahead
-    cdef int length  # taps that the present fit may use
     cdef float* spectra
     cdef float* samples
     cdef float* residual
     cdef float* direction
     cdef float* image
-    cdef float k[8]
 
     cdef void weigh_bins(self, const State* s) noexcept nogil
     cdef void pose(self, const State* s, float* images, int source, int mic) noexcept nogil

@@ -1,22 +1,28 @@
-from libc.math cimport powf
+"""Turns a demixing matrix, which looks half a window ahead, into filters that hardly look ahead.
+
+With R the covariance of the frames in which a source leads, G its row of W projected back, and Q
+the sum of all sources' R, the taps h with response H minimise, over all bins,
+
+    (G e^(-i w lookahead) - H) R (...)^H + H (Q - R) H^H.
+
+The first term is distortion and the second interference, so this is a Wiener filter restricted to
+the taps that are allowed. Its normal equations, taps(H Q) = taps(G R e^(-i w lookahead)), are
+solved by conjugate gradients with the inverse of Q as the preconditioner.
+"""
+
+from libc.math cimport sqrtf
 from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory, padded
 from streamsep._native.ilrma.state cimport State
 
-import os
-
 import numpy as np
-
-
-def knob(name, default):
-    return float(os.environ.get("K_" + name, default))
 
 
 cdef extern from "ilrma/fit.h" nogil:
     ctypedef struct Problem:
-        int mics
+        int mics, sources
         size_t stride
         float* q
         float* inverse
@@ -24,22 +30,19 @@ cdef extern from "ilrma/fit.h" nogil:
         float* scale
         float* delay
 
-    void pose_problem(
-        const Problem* p, const State* s, float* images, int source, int mic, const float* k
-    )
+    void pose_problem(const Problem* p, const State* s, float* images, int source, int mic)
     void multiply_rows(const Problem* p, float* rows, const float* matrices)
     float dot(const float* a, const float* b, int count)
     void combine(float* a, float p, const float* b, float q, int count)
 
 
 cdef class Fit:
-    def __init__(self, int mics, int size, int taps, int lookahead):
+    def __init__(self, int mics, int sources, int size, int taps, int lookahead):
         cdef Memory memory = Memory()
         cdef Problem* p = <Problem*>memory.zeros(sizeof(Problem))
         self.memory, self.fft, self.problem = memory, Fft(size), p
         self.mics, self.taps, self.lookahead = mics, padded(taps), lookahead
-        self.length = self.taps
-        p.mics, p.stride = mics, padded(self.fft.bins)
+        p.mics, p.sources, p.stride = mics, sources, padded(self.fft.bins)
         p.q, p.inverse = memory.floats(mics**2 * p.stride), memory.floats(mics**2 * p.stride)
         p.target, p.scale = memory.floats(2 * mics * p.stride), memory.floats(p.stride)
         phase = -2 * np.pi * np.arange(p.stride) * lookahead / size
@@ -48,12 +51,10 @@ cdef class Fit:
         self.residual = memory.floats(mics * self.taps)
         self.direction = memory.floats(mics * self.taps)
         self.image = memory.floats(mics * self.taps)
-        self.k[0], self.k[1], self.k[2] = knob("mu", 1.5), knob("borrow", 0.25), knob("load", 1e-5)
-        self.k[3], self.k[4] = knob("pre", 1e-4), knob("white", 0.5)
 
     cdef void weigh_bins(self, const State* s) noexcept nogil:
-        cdef Problem* p = <Problem*>self.problem
-        cdef float* scale = p.scale
+        """Weight bins by one over their smoothed amplitude, so that the highs count too."""
+        cdef float* scale = (<Problem*>self.problem).scale
         cdef int f, n, bins = s.stride
         cdef float level, mean = 0
         for f in range(bins):
@@ -67,18 +68,16 @@ cdef class Fit:
             scale[f] = level
         for f in range(bins - 1, -1, -1):
             level += (scale[f] - level) / 16
-            scale[f] = powf(level / mean + 1e-5, -self.k[4]) / mean
+            scale[f] = 1 / (mean * sqrtf(level / mean + 1e-5))
 
     cdef void pose(self, const State* s, float* images, int source, int mic) noexcept nogil:
-        pose_problem(<Problem*>self.problem, s, images, source, mic, self.k)
+        pose_problem(<Problem*>self.problem, s, images, source, mic)
 
     cdef void improve(self, float* h, int steps) noexcept nogil:
-        """Preconditioned conjugate gradients, from the taps that h holds."""
+        """Preconditioned conjugate gradients, from the taps that h, [mic][tap], holds."""
         cdef Problem* p = <Problem*>self.problem
-        cdef int _step, m, count = self.mics * self.taps
+        cdef int _step, count = self.mics * self.taps
         cdef float fit, last = 0, curvature
-        for m in range(self.mics):
-            memset(h + m * self.taps + self.length, 0, (self.taps - self.length) * sizeof(float))
         self.to_taps(p.target, self.residual)
         self.apply(p.q, h, self.image)
         combine(self.residual, 1, self.image, -1, count)
@@ -102,7 +101,7 @@ cdef class Fit:
         memset(self.samples, 0, self.fft.size * sizeof(float))
         for m in range(self.mics):
             re = self.spectra + 2 * m * p.stride
-            memcpy(self.samples, h + m * self.taps, self.length * sizeof(float))
+            memcpy(self.samples, h + m * self.taps, self.taps * sizeof(float))
             self.fft.forward(self.samples, re, re + p.stride)
         multiply_rows(p, self.spectra, matrices)
         self.to_taps(self.spectra, result)
@@ -111,5 +110,4 @@ cdef class Fit:
         cdef size_t m, stride = (<Problem*>self.problem).stride
         for m in range(<size_t>self.mics):
             self.fft.inverse(spectra + 2 * m * stride, spectra + (2 * m + 1) * stride, self.samples)
-            memcpy(h + m * self.taps, self.samples, self.length * sizeof(float))
-            memset(h + m * self.taps + self.length, 0, (self.taps - self.length) * sizeof(float))
+            memcpy(h + m * self.taps, self.samples, self.taps * sizeof(float))

@@ -9,10 +9,10 @@ cdef class History:
     cdef Memory memory
     cdef Model model
     cdef Envelopes envelopes
+    cdef int sources  # the first rows, which have outputs
     cdef int64_t* born  # the number of the frame in each place
     cdef int* order  # places, newest first
     cdef int* fate
-    cdef float k[4]
 
     cdef int append(self, int64_t number) noexcept nogil
     cdef void sort(self) noexcept nogil

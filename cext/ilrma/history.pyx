@@ -12,8 +12,6 @@ from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.state cimport MAX_ORDER
 
-from streamsep._native.ilrma.fit import knob
-
 
 cdef enum:
     GOES
@@ -22,12 +20,12 @@ cdef enum:
 
 
 cdef class History:
-    def __init__(self, Model model, Envelopes envelopes):
+    def __init__(self, Model model, Envelopes envelopes, int sources):
+        self.sources = sources
         self.memory, self.model, self.envelopes = Memory(), model, envelopes
         self.born = <int64_t*>self.memory.zeros(model.s.capacity * sizeof(int64_t))
         self.order = self.memory.ints(model.s.capacity)
         self.fate = self.memory.ints(model.s.capacity)
-        self.k[0], self.k[1] = knob("owns", 1.5), knob("ownq", .1)
 
     cdef int append(self, int64_t number) noexcept nogil:
         """The place for a new frame."""
@@ -48,11 +46,12 @@ cdef class History:
         """The source that clearly leads in a frame, if one does."""
         cdef const float* level = self.envelopes.overall_level + t
         cdef int n, leader = 0, capacity = self.model.s.capacity
-        for n in range(self.model.s.sources):
+        for n in range(self.sources):
             if level[n * capacity] > level[leader * capacity]:
                 leader = n
         for n in range(self.model.s.mics):
-            if n != leader and level[leader * capacity] < self.k[0] * level[n * capacity] + self.k[1]:  # no-cython-lint
+            # Levels average one, so the second term rules out frames of nothing but decay.
+            if n != leader and level[leader * capacity] < 1.5 * level[n * capacity] + 0.1:
                 return NOBODY
         return leader
 
@@ -63,7 +62,7 @@ cdef class History:
         memset(owned, 0, sizeof(owned))
         for t in range(self.model.s.frames):
             owned[self.owner(t) + 1] += 1
-        for n in range(self.model.s.sources):
+        for n in range(self.sources):
             least = min(least, owned[n + 1])
         return least
 

@@ -14,7 +14,6 @@ cdef class Intake:
     cdef float** im
     cdef int remembered, next
     cdef float** recent  # the power of each core band, then their sum, in the last frames
-    cdef float k[4]
 
     cdef void analyse(self, float** audio, int start) noexcept nogil
     cdef float assess(self) noexcept nogil

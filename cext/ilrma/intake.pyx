@@ -7,7 +7,9 @@ from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.state cimport TILE
 
-from streamsep._native.ilrma.fit import knob
+# Steady noise seldom stands this far above its low, and hardly ever in this many bands.
+cdef float RISE = 6
+cdef int LIVELY_BANDS = 5
 
 
 cdef class Intake:
@@ -19,7 +21,6 @@ cdef class Intake:
         self.re = memory.rows(self.mics, self.fft.bins)
         self.im = memory.rows(self.mics, self.fft.bins)
         self.recent = memory.rows(envelopes.core + 1, remembered)
-        self.k[0], self.k[1], self.k[2] = knob("rise", 6), knob("lively", 5), knob("agc", .5)
 
     cdef void analyse(self, float** audio, int start) noexcept nogil:
         cdef int mic, i
@@ -56,12 +57,12 @@ cdef class Intake:
             low = power = self.recent[band][self.next]
             for i in range(self.remembered):
                 low = min(low, self.recent[band][i])
-            lively += power > self.k[0] * low + 1e-7 * everything
-        if lively < self.k[1] or loudness < 1e-18 or not self.has_two_channels():
+            lively += power > RISE * low + 1e-7 * everything
+        if lively < LIVELY_BANDS or loudness < 1e-18 or not self.has_two_channels():
             return 0
         for i in range(self.remembered):
             loudest = max(loudest, self.recent[core][i])
-        return 1 / sqrtf((1 - self.k[2]) * loudest + self.k[2] * loudness)
+        return 1 / sqrtf((loudest + loudness) / 2)
 
     cdef bint has_two_channels(self) noexcept nogil:
         """Whether, besides the first microphone, one is neither dead nor a copy of it."""

@@ -21,12 +21,7 @@ cdef class Model:
     cdef void gather_sums(self, Work* work, int tile) noexcept nogil
     cdef void update_activations(self) noexcept nogil
     cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil
-    cdef void covariances(self, Work* work, int tile, float* out, int sets) noexcept nogil
+    cdef void covariances(self, Work* work, int tile, float* out) noexcept nogil
     cdef void project_rows(self, int tile) noexcept nogil
     cdef void project_pairs(self, int tile) noexcept nogil
     cdef void project_back(self, int tile, bint with_bases) noexcept nogil
-
-
-cdef inline int kinds(const State* s) noexcept nogil:
-    """The sources, and the background if there are rows to spare."""
-    return s.sources + (s.sources < s.mics)

@@ -13,37 +13,35 @@ cdef extern from "ilrma/model.h" nogil:
     void gather_sums(const State* s, Work* work, int tile)
     void update_activations(const State* s, Work* works, int count)
     void weigh_frames(const State* s, Work* work, int tile, const float* profile, float share)
-    void weighted_covariances(const State* s, Work* work, int tile, float* out, int sets)
+    void weighted_covariances(const State* s, Work* work, int tile, float* out)
     void project_rows(const State* s, int tile)
     void project_pairs(const State* s, int tile)
     void project_back(const State* s, int tile, int with_bases)
 
 
 cdef class Model:
-    def __init__(
-        self, int mics, int sources, int bases, int bins, int capacity, float floor, int threads=1
-    ):
-        if not (1 <= sources <= mics <= MAX_ORDER and 1 <= bases <= MAX_BASES):
-            raise ValueError(f"cannot model {sources} sources, {mics} microphones, {bases} bases")
+    def __init__(self, int mics, int bases, int bins, int capacity, float floor, int threads=1):
+        if not (2 <= mics <= MAX_ORDER and 1 <= bases <= MAX_BASES):
+            raise ValueError(f"cannot model {mics} microphones with {bases} bases")
         cdef Memory memory = Memory()
         cdef State* s = &self.s
         cdef size_t frames = padded(capacity)
         self.memory, self.bins, self.threads = memory, bins, threads
-        s.mics, s.sources, s.bases, s.capacity, s.floor = mics, sources, bases, frames, floor
+        s.mics, s.bases, s.capacity, s.floor = mics, bases, frames, floor
         s.tiles, s.stride = padded(bins) // TILE, padded(bins)
         s.x = memory.floats(s.stride * frames * mics * 2)
         s.w = memory.floats(2 * mics * mics * s.stride)
         s.a = memory.floats(2 * mics * mics * s.stride)
         s.mean = memory.floats(mics * s.stride)
-        s.basis = memory.floats(sources * bases * s.stride)
-        s.activation = memory.floats(sources * frames * bases)
-        s.covariance = memory.floats(kinds(s) * mics * mics * s.stride)
+        s.basis = memory.floats(mics * bases * s.stride)
+        s.activation = memory.floats(mics * frames * bases)
+        s.covariance = memory.floats(mics * mics * mics * s.stride)
         self.work = <Work*>memory.zeros(threads * sizeof(Work))
         cdef int thread
         for thread in range(threads):
             self.work[thread].power = memory.floats(mics * frames * TILE)
             self.work[thread].weight = memory.floats(mics * frames * TILE)
-            self.work[thread].sums = memory.floats(sources * frames * bases * 2 * TILE)
+            self.work[thread].sums = memory.floats(mics * frames * bases * 2 * TILE)
         self.restart()
 
     cdef void restart(self) noexcept nogil:
@@ -75,7 +73,7 @@ cdef class Model:
         for tile in range(s.tiles):
             at = tile_of(s, s.x, tile)
             memcpy(at + target * size, at + source * size, size * sizeof(float))
-        for n in range(s.sources):
+        for n in range(s.mics):
             at = s.activation + n * s.capacity * s.bases
             memcpy(at + target * s.bases, at + source * s.bases, s.bases * sizeof(float))
 
@@ -97,8 +95,8 @@ cdef class Model:
     cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil:
         weigh_frames(&self.s, work, tile, profile, share)
 
-    cdef void covariances(self, Work* work, int tile, float* out, int sets) noexcept nogil:
-        weighted_covariances(&self.s, work, tile, out, sets)
+    cdef void covariances(self, Work* work, int tile, float* out) noexcept nogil:
+        weighted_covariances(&self.s, work, tile, out)
 
     cdef void project_rows(self, int tile) noexcept nogil:
         project_rows(&self.s, tile)

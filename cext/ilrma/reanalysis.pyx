@@ -49,7 +49,8 @@ cdef class Reanalysis:
         for t in range(count):
             self.model.demix_frame(self.source, order[count - 1 - t], self.re, self.im)
             self.fft.inverse(self.re, self.im, self.frame)
-            signal, overlap = self.signal + <size_t>t * self.hop, self.overlap + <size_t>t * self.hop  # no-cython-lint
+            signal = self.signal + <size_t>t * self.hop
+            overlap = self.overlap + <size_t>t * self.hop
             for i in range(size):
                 signal[i] += frame[i] * window[i]
                 overlap[i] += window[i] * window[i]

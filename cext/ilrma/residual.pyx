@@ -8,7 +8,6 @@ from streamsep._native.dsp.stft cimport Stft
 import numpy as np
 
 from streamsep._native.dsp.stft import sine_window
-from streamsep._native.ilrma.fit import knob
 
 
 cdef extern from "ilrma/residual.h" nogil:
@@ -16,26 +15,27 @@ cdef extern from "ilrma/residual.h" nogil:
         int sources, images, bins
         float strength, keep
         float** power
-        float* k
 
     void mask_residual(const Residual* r, float** x_re, float** x_im, float** y_re, float** y_im)
+
+
+cdef double LOOK_BACK_MS = 32
+cdef double SMOOTHING_MS = 4
 
 
 cdef class ResidualMask(Stft):
     """Inputs: the filters' outputs, [source][image], then the microphones, equally late."""
 
     def __init__(self, double rate, int sources, int images, int hop):
-        rise = max(hop, round(knob("look", 32) * rate / 1000) - hop)
+        rise = max(hop, round(LOOK_BACK_MS * rate / 1000) - hop)
         analysis = np.concatenate([sine_window(2 * rise)[:rise], sine_window(2 * hop)[hop:]])
         synthesis = sine_window(2 * hop) ** 2 / analysis[rise - hop:]
         super().__init__((sources + 1) * images, sources * images, analysis, hop, synthesis)
         cdef Residual* r = <Residual*>self.memory.zeros(sizeof(Residual))
         self.state = r
         r.sources, r.images, r.bins = sources, images, padded(self.bins)
-        r.keep = np.exp(-1000 * hop / rate / knob("tau", 6))
+        r.keep = np.exp(-1000 * hop / rate / SMOOTHING_MS)
         r.power = self.memory.rows(sources + 1, self.bins)
-        for i, (name, v) in enumerate(dict(guard=2, back=.6, rest=0, sure=1, back2=0).items()):
-            r.k[i] = knob(name, v)
 
     cdef void set_strength(self, float strength) noexcept nogil:
         (<Residual*>self.state).strength = strength

@@ -47,7 +47,7 @@ INLINE void bases_step(const State *s, Work *work, int n, int bin, const int bas
 }
 
 KERNEL(void, update_bases, (const State *s, Work *work, int tile)) {
-    for (int n = 0; n < s->sources; n++)
+    for (int n = 0; n < s->mics; n++)
         FOR_LANES(lane) WITH_ORDER(s->bases, bases_step, s, work, n, tile * TILE + lane)
 }
 
@@ -67,13 +67,13 @@ INLINE void sums_step(const State *s, Work *work, int n, int bin, const int base
 
 /* This tile's part of the sums over bins that the activations' update needs. */
 KERNEL(void, gather_sums, (const State *s, Work *work, int tile)) {
-    for (int n = 0; n < s->sources; n++)
+    for (int n = 0; n < s->mics; n++)
         FOR_LANES(lane) WITH_ORDER(s->bases, sums_step, s, work, n, tile * TILE + lane)
 }
 
 /* Uses up the sums that `count` threads have gathered. */
 KERNEL(void, update_activations, (const State *s, Work *works, int count)) {
-    for (int n = 0; n < s->sources; n++) {
+    for (int n = 0; n < s->mics; n++) {
         size_t first = (size_t)n * s->capacity * s->bases;
         for (size_t i = first; i < first + s->frames * s->bases; i++) {
             vec above = splat(1e-30f), below = above;
@@ -103,16 +103,12 @@ INLINE void weights_step(const State *s, Work *work, int n, int bin, const float
 }
 
 /* weight = 1 / variance. With a profile, [source][frame], the variance is `share` of the model plus
- * the profile times the source's mean power. The background's weight is constant. */
+ * the profile times the source's mean power. */
 KERNEL(void, weigh_frames,
        (const State *s, Work *work, int tile, const float *profile, float share)) {
     FOR_LANES(lane) {
         int bin = tile * TILE + lane;
-        for (int n = 0; n < s->sources; n++)
+        for (int n = 0; n < s->mics; n++)
             WITH_ORDER(s->bases, weights_step, s, work, n, bin, profile, share)
-        if (s->sources == s->mics) continue;
-        vec steady = 1 / total_power(s, bin);
-        for (int t = 0; t < s->frames; t++)
-            store(row_of(s, work->weight, s->sources) + t * TILE + lane, steady);
     }
 }

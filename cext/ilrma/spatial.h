@@ -73,12 +73,12 @@ INLINE void covariances_step(const State *s, const float *x, const float *weight
     }
 }
 
-/* out_n = the mean over frames of weight_n x x^H, for each of `sets` rows of weights */
-KERNEL(void, weighted_covariances, (const State *s, Work *work, int tile, float *out, int sets)) {
-    FOR_LANES(lane) for (int n = 0; n < sets; n += 4) {
+/* out_n = the mean over frames of weight_n x x^H */
+KERNEL(void, weighted_covariances, (const State *s, Work *work, int tile, float *out)) {
+    FOR_LANES(lane) for (int n = 0; n < s->mics; n += 4) {
         const float *x = tile_of(s, s->x, tile) + lane, *weight = row_of(s, work->weight, n) + lane;
         float *to = hermitian_of(s, out, n) + tile * TILE + lane;
-        switch (sets - n) {
+        switch (s->mics - n) {
         case 1: covariances_step(s, x, weight, to, 1); break;
         case 2: covariances_step(s, x, weight, to, 2); break;
         case 3: covariances_step(s, x, weight, to, 3); break;
@@ -88,8 +88,7 @@ KERNEL(void, weighted_covariances, (const State *s, Work *work, int tile, float 
 }
 
 INLINE void load_covariance(Matrix u, const State *s, int row, int bin, const int mics) {
-    int index = row < s->sources ? row : s->sources;
-    load_hermitian(u, hermitian_of(s, s->covariance, index) + bin, s->stride, mics);
+    load_hermitian(u, hermitian_of(s, s->covariance, row) + bin, s->stride, mics);
     add_to_diagonal(u, LOADING * trace(u, mics) + 1e-12f, mics);
 }
 
@@ -164,7 +163,7 @@ INLINE void rotate_pair(Row a, Row b, Matrix ua, Matrix ub, const int mics) {
 INLINE void pairs_step(const State *s, int bin, const int mics) {
     Matrix w, ua, ub;
     load_matrix(w, s->w + bin, s->stride, mics);
-    for (int a = 0; a < s->sources; a++) {
+    for (int a = 0; a < mics; a++) {
         load_covariance(ua, s, a, bin, mics);
         for (int b = a + 1; b < mics; b++) {
             load_covariance(ub, s, b, bin, mics);
@@ -193,7 +192,7 @@ INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
             w[n][m] = ctimes(w[n][m], lambda);
             a[m][n] = ctimes(a[m][n], cscale(conjugate(lambda), 1 / gain));
         }
-        for (int k = 0; with_bases && n < s->sources && k < s->bases; k++) {
+        for (int k = 0; with_bases && k < s->bases; k++) {
             float *basis = s->basis + (n * s->bases + k) * s->stride + bin;
             store(basis, load(basis) * gain);
         }

@@ -8,8 +8,7 @@
 #define MAX_BASES 32
 
 typedef struct {
-    int mics;         /* and rows of W */
-    int sources;      /* the first rows of W; any others take the steady background */
+    int mics;         /* and sources, which are the rows of W */
     int bases;        /* for each source */
     int frames;       /* in use */
     int capacity;     /* in frames; a multiple of TILE */
@@ -22,7 +21,7 @@ typedef struct {
     float *mean;      /* a plane for each row: mean power */
     float *basis;     /* planes [source][basis] */
     float *activation; /* [source][frame][basis] */
-    float *covariance; /* a Hermitian matrix for each source, and one for the background */
+    float *covariance; /* a Hermitian matrix for each source */
 } State;
 
 /* One thread's notes on the tile in hand. */

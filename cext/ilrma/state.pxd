@@ -7,7 +7,7 @@ cdef extern from "ilrma/state.h" nogil:
         MAX_BASES
 
     ctypedef struct State:
-        int mics, sources, bases, frames, capacity, tiles
+        int mics, bases, frames, capacity, tiles
         size_t stride
         float floor
         float* x

@@ -2,38 +2,47 @@
 
 from libc.math cimport M_PI, cos, hypot, log10, sin
 
-from streamsep._native.ilrma.model cimport kinds
 from streamsep._native.ilrma.state cimport TILE, State, hermitian_of
 
 cdef double SPEED_OF_SOUND = 343
 cdef double LOWEST_HZ = 200, HIGHEST_HZ = 4000
 
 
-cdef float direction_deg(
+cdef enum:
+    ANGLES = 91  # two degrees apart
+
+
+cdef Bearing bearing(
     const State* s, float* images, int source, double bin_hz, double spacing_m
 ) noexcept nogil:
-    """The angle whose delay best explains the phase between the first and the last microphone:
-    -90 on the side of the first, 90 on the side of the last."""
+    """The angle whose delay best explains the phase between the first and the last microphone."""
     cdef const float* re = hermitian_of(s, images, source) + (s.mics - 1) * s.stride
     cdef const float* im = hermitian_of(s, images, source) + (s.mics - 1) * s.mics * s.stride
-    cdef double match[91]
-    cdef double turn[91]  # in radians a tile
-    cdef double x, y, size
-    cdef int tile, f, i, best = 45
-    for i in range(91):
-        turn[i] = 2 * M_PI * TILE * bin_hz * spacing_m / SPEED_OF_SOUND * cos(M_PI * i / 90)
+    cdef double[ANGLES] match, wave_re, wave_im, turn_re, turn_im
+    cdef double x, y, size, turn
+    cdef int tile, f, i, best = ANGLES // 2, first = <int>(LOWEST_HZ / bin_hz) // TILE
+    cdef int end = min(<int>(HIGHEST_HZ / bin_hz) // TILE, s.tiles)
+    for i in range(ANGLES):
+        turn = 2 * M_PI * TILE * bin_hz * spacing_m / SPEED_OF_SOUND * cos(M_PI * i / (ANGLES - 1))
+        turn_re[i], turn_im[i] = cos(turn), sin(turn)
+        wave_re[i], wave_im[i] = cos(turn * (first + 0.5)), sin(turn * (first + 0.5))
         match[i] = 0
-    for tile in range(<int>(LOWEST_HZ / bin_hz) // TILE, <int>(HIGHEST_HZ / bin_hz) // TILE):
+    for tile in range(first, end):
         x = y = 0
-        for f in range(tile * TILE, min((tile + 1) * TILE, <int>s.stride)):
+        for f in range(tile * TILE, (tile + 1) * TILE):
             x, y = x + re[f], y + im[f]
         size = hypot(x, y) + 1e-30
-        for i in range(91):
-            match[i] += (x * cos(turn[i] * (tile + 0.5)) + y * sin(turn[i] * (tile + 0.5))) / size
-    for i in range(91):
+        x, y = x / size, y / size
+        for i in range(ANGLES):
+            match[i] += x * wave_re[i] + y * wave_im[i]
+            wave_re[i], wave_im[i] = (
+                wave_re[i] * turn_re[i] - wave_im[i] * turn_im[i],
+                wave_re[i] * turn_im[i] + wave_im[i] * turn_re[i],
+            )
+    for i in range(ANGLES):
         if match[i] > match[best]:
             best = i
-    return 2 * best - 90
+    return Bearing(2 * best - 90, match[best] / (end - first))
 
 
 cdef double passed(const State* s, const float* image, int row, int f) noexcept nogil:
@@ -60,11 +69,11 @@ cdef float separation_db(const State* s, float* images, int source, double bin_h
     cdef double before[2]
     cdef double after[2]
     cdef const float* image
-    cdef int n, f
+    cdef int n, f, end = min(<int>(HIGHEST_HZ / bin_hz), <int>s.stride)
     before[0] = before[1] = after[0] = after[1] = 1e-12
-    for n in range(kinds(s)):
+    for n in range(s.mics):
         image = hermitian_of(s, images, n)
-        for f in range(<int>(LOWEST_HZ / bin_hz), min(<int>(HIGHEST_HZ / bin_hz), <int>s.stride), 4):  # no-cython-lint
+        for f in range(<int>(LOWEST_HZ / bin_hz), end, 4):
             before[n == source] += image[f]
             after[n == source] += max(0, passed(s, image, source, f))
     return <float>(10 * log10(after[1] / after[0] * before[0] / before[1]))

@@ -27,23 +27,25 @@ cdef class Tracker:
     cdef Anchor anchor
     cdef list reanalyses
     cdef void* reanalysis[MAX_ORDER]
-    cdef int hop, batch
+    cdef int sources, hop, batch
     cdef double frames_per_s
     cdef float** re  # a frame's rows
     cdef float** im
-    cdef float* images  # a covariance for each source, and one for the background
+    cdef float* images  # a covariance for each source
     cdef double limit  # of the history, in frames
-    cdef double settled_s, anchored_s  # sound heard since the last upset, and the last anchor
-    cdef float usual_leakage, leakage
-    cdef bint modelled
+    cdef double settled_s  # sound heard since the start or the last change
+    cdef double anchor_due_s
+    cdef float usual_leakage
+    cdef bint modelled  # whether the NMF model is in use
     cdef uint32_t jobs, random
-    cdef float k[16]
 
     cdef void restart(self) noexcept nogil
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil
     cdef void notice_change(self, int fresh) noexcept nogil
-    cdef int reserved(self) noexcept nogil
+    cdef void promote_loudest(self) noexcept nogil
+    cdef void renew_anchor(self, int fresh) noexcept nogil
+    cdef float level_at(self, int row, int t) noexcept nogil
     cdef void start_model(self) noexcept nogil
     cdef void extend_model(self, int fresh) noexcept nogil
     cdef void iterate(self, int turns, int upper_turns, bint last) noexcept nogil

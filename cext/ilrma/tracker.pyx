@@ -7,14 +7,27 @@ from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.history cimport History
 from streamsep._native.ilrma.intake cimport Intake
-from streamsep._native.ilrma.model cimport Model, kinds
+from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.reanalysis cimport Reanalysis
 from streamsep._native.ilrma.state cimport State
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
-from streamsep._native.ilrma.fit import knob
-
 cdef double TOP_HZ = 20000
+cdef float FLOOR = 1e-3  # of a variance, as a share of the source's mean power in that bin
+cdef float NMF_SHARE = 0.5  # of a variance; the envelopes give the rest
+cdef double YOUNG_S = 1.5  # too little sound for an NMF model
+
+# A job passes over this much history, so a short history gets more iterations at the same cost.
+cdef double WORK_S = 24
+cdef int MOST_ITERATIONS = 8
+cdef double UPPER_WORK_S = 5  # the same for the bands above the core
+
+cdef float LEAKAGE = 0.02  # that shows a change, on top of three times the usual
+cdef double SETTLING_S = 4  # after a change, before the next can be told
+cdef double KNOWN_S = 2  # in the lead; until every source has had that, a change is an arrival
+cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
+cdef double REGROWTH = 0.75  # below one, so that what stayed is pushed out in time
+cdef double RESERVED = 0.6  # of the history, shared among the sources
 
 
 cdef class Tracker:
@@ -27,35 +40,35 @@ cdef class Tracker:
         cdef double bin_hz = rate / len(window)
         cdef int n, bins = min(len(window) // 2 + 1, round(TOP_HZ / bin_hz))
         self.memory, self.hop, self.batch, self.frames_per_s = Memory(), hop, batch, rate / hop
+        self.sources = sources
         capacity = round(longest_s * self.frames_per_s) + batch
-        self.model = Model(mics, sources, bases, bins, capacity, knob("floor", 1e-3))
+        self.model = Model(mics, bases, bins, capacity, FLOOR)
         self.envelopes = Envelopes(self.model, bin_hz)
         self.intake = Intake(self.envelopes, window, round(2 * self.frames_per_s))
-        self.history = History(self.model, self.envelopes)
-        self.watch, self.anchor = Watch(self.envelopes), Anchor(self.envelopes)
+        self.history = History(self.model, self.envelopes, sources)
+        self.watch, self.anchor = Watch(self.envelopes, sources), Anchor(self.envelopes)
         self.reanalyses = []
-        for n in range(0 if source_window is None else sources):
+        for n in range(0 if source_window is None else mics):
             self.reanalyses.append(Reanalysis(self.model, n, window, source_window, hop))
             self.reanalysis[n] = <void*>self.reanalyses[n]
         self.re, self.im = self.memory.rows(mics, bins), self.memory.rows(mics, bins)
-        self.images = self.memory.floats(kinds(&self.model.s) * mics**2 * self.model.s.stride)
-        for i, (name, v) in enumerate(dict(young=1.5, nmf=.5, budget=32, maxit=8, thr=.02, hold=4, cut=1.5, grow=.75, quota=.6, anchor=.5, est=2, pairs=1, rows=0, join=6, minit=1, seed=1).items()):  # no-cython-lint
-            self.k[i] = knob(name, v)
+        self.images = self.memory.floats(mics**3 * self.model.s.stride)
         self.restart()
 
     cdef void restart(self) noexcept nogil:
         cdef State* s = &self.model.s
         self.model.restart()
         self.watch.forget()
-        memset(self.images, 0, kinds(s) * s.mics * s.mics * s.stride * sizeof(float))
-        self.limit, self.settled_s, self.anchored_s, self.usual_leakage = s.capacity, 0, 0, 0
-        self.modelled, self.anchor.dropped, self.random = False, False, <int>self.k[15]
+        memset(self.images, 0, s.mics**3 * s.stride * sizeof(float))
+        self.limit, self.settled_s, self.usual_leakage = s.capacity, 0, 0
+        self.anchor_due_s = 2 * YOUNG_S
+        self.modelled = self.anchor.dropped = False
 
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil:
         """One job. False if there was nothing to learn from."""
         cdef State* s = &self.model.s
         cdef int iteration, iterations, turns, fresh
-        cdef double affordable
+        cdef double held_s, affordable
         if orders.restart:
             self.restart()
         fresh = self.admit(audio, orders)
@@ -65,19 +78,24 @@ cdef class Tracker:
         self.envelopes.summarise()
         if self.modelled:
             self.extend_model(fresh)
-        self.limit = min(self.limit + self.k[7] * fresh, orders.history_s * self.frames_per_s)
+        self.limit = min(self.limit + REGROWTH * fresh, orders.history_s * self.frames_per_s)
         if orders.follow:
             self.notice_change(fresh)
-        self.history.shrink(<int>self.limit, self.reserved())
+        self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
         self.envelopes.summarise()
-        if not self.modelled and self.settled_s > self.k[0]:
+        self.promote_loudest()
+        if not self.modelled and self.settled_s > YOUNG_S:
             self.start_model()
 
-        affordable = orders.effort * max(self.k[14], self.k[2] * self.frames_per_s / s.frames)
-        iterations = <int>max(1, min(affordable, self.k[3]))
+        held_s = s.frames / self.frames_per_s
+        affordable = orders.effort * max(1, WORK_S / held_s)
+        iterations = <int>max(1, min(affordable, MOST_ITERATIONS))
         turns = <int>ceil(1 / affordable - 1e-6)
         for iteration in range(iterations):
-            self.iterate(turns, turns * (1 + s.frames // 80), iteration == iterations - 1)
+            self.iterate(
+                turns, turns * <int>ceil(held_s / UPPER_WORK_S), iteration == iterations - 1
+            )
+        self.renew_anchor(fresh)
         return True
 
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil:
@@ -97,47 +115,61 @@ cdef class Tracker:
             self.watch.observe(self.re, self.im)
             fresh += 1
         self.settled_s += fresh / self.frames_per_s
-        self.anchored_s += fresh / self.frames_per_s
         return fresh
 
     cdef void notice_change(self, int fresh) noexcept nogil:
         cdef float leakage = self.watch.leakage()
-        self.leakage = leakage
-        if self.settled_s < self.k[5]:
+        if self.settled_s < SETTLING_S:
             self.usual_leakage = leakage / 2
-        elif leakage < self.k[4] + 3 * self.usual_leakage:
+        elif leakage < LEAKAGE + 3 * self.usual_leakage:
             self.usual_leakage += (leakage - self.usual_leakage) * fresh / (10 * self.frames_per_s)
         else:
-            if self.history.least_owned() < self.k[10] * self.frames_per_s:
-                self.limit = min(self.limit, self.k[13] * self.frames_per_s)
+            if self.history.least_owned() < KNOWN_S * self.frames_per_s:
+                self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
             else:
-                self.limit = min(self.limit, self.k[6] * self.frames_per_s)
-            self.settled_s = self.anchored_s = 0
+                self.limit = min(self.limit, AFTER_MOVE_S * self.frames_per_s)
+            self.settled_s, self.anchor_due_s = 0, 2 * SETTLING_S
             self.modelled = False
             self.watch.forget()
 
-    cdef int reserved(self) noexcept nogil:
-        return <int>(self.k[8] * self.limit / self.model.s.sources)
+    cdef void promote_loudest(self) noexcept nogil:
+        """With microphones to spare, every row is still modelled, and the spare ones take up
+        reverberation and noise. One that has become clearly louder than an output replaces it."""
+        cdef const float* level = self.envelopes.row_level
+        cdef int row, weakest = 0
+        for row in range(self.model.s.mics):
+            if row < self.sources and level[row] < level[weakest]:
+                weakest = row
+            elif row >= self.sources and level[row] > 1.5 * level[weakest]:
+                self.envelopes.exchange(0, self.envelopes.bands, weakest, row)
+                self.modelled = self.anchor.dropped = False
+                return
+
+    cdef void renew_anchor(self, int fresh) noexcept nogil:
+        self.anchor_due_s -= fresh / self.frames_per_s
+        if self.anchor_due_s <= 0:
+            self.anchor.drop()
+            self.anchor_due_s = SETTLING_S
 
     cdef float jitter(self) noexcept nogil:
         """From 0.5 to 1.5, by a linear congruence; bases that start alike would stay alike."""
         self.random = self.random * 1664525U + 1013904223U
         return 0.5 + (self.random >> 8) / 16777216.0
 
+    cdef float level_at(self, int row, int t) noexcept nogil:
+        cdef float level = self.envelopes.overall_level[row * self.model.s.capacity + t]
+        return level / self.envelopes.row_level[row] + 1e-3
+
     cdef void start_model(self) noexcept nogil:
         cdef State* s = &self.model.s
         cdef int n, k, t
         cdef size_t f
         cdef float* activation
-        self.random += self.jobs
-        for n in range(s.sources):
+        for n in range(s.mics):
             activation = s.activation + n * s.capacity * s.bases
             for t in range(s.frames):
                 for k in range(s.bases):
-                    activation[t * s.bases + k] = self.jitter() * (
-                        self.envelopes.overall_level[n * s.capacity + t]
-                        / self.envelopes.row_level[n] + 1e-3
-                    )
+                    activation[t * s.bases + k] = self.jitter() * self.level_at(n, t)
             for k in range(s.bases):
                 for f in range(s.stride):
                     s.basis[(n * s.bases + k) * s.stride + f] = (
@@ -153,7 +185,7 @@ cdef class Tracker:
         cdef float mean
         cdef float* activation
         cdef float* basis
-        for n in range(s.sources):
+        for n in range(s.mics):
             for k in range(s.bases):
                 activation = s.activation + n * s.capacity * s.bases + k
                 basis = s.basis + (n * s.bases + k) * s.stride
@@ -165,10 +197,7 @@ cdef class Tracker:
                 for f in range(s.stride):
                     basis[f] *= mean
                 for t in range(old, s.frames):
-                    activation[t * s.bases] = (
-                        self.envelopes.overall_level[n * s.capacity + t]
-                        / self.envelopes.row_level[n] + 1e-3
-                    )
+                    activation[t * s.bases] = self.level_at(n, t)
 
     cdef void iterate(self, int turns, int upper_turns, bint last) noexcept nogil:
         """Core bands take `turns` jobs to come round. Those above follow the core, and are seen
@@ -180,7 +209,7 @@ cdef class Tracker:
             self.modelled = False
         if self.modelled and self.reanalysis[0] != NULL:
             self.history.sort()
-            for n in range(self.model.s.sources):
+            for n in range(self.model.s.mics):
                 (<Reanalysis>self.reanalysis[n]).run(self.history.order, self.history.born)
         for band in range(self.envelopes.bands):
             if band < self.envelopes.core:
@@ -194,9 +223,6 @@ cdef class Tracker:
         if self.modelled:
             self.model.update_activations()
         self.envelopes.summarise()
-        if last and self.anchored_s > (8 if self.anchor.dropped else 3):
-            self.anchor.drop()
-            self.anchored_s = 4
 
     cdef void update_tile(self, int band, int tile, bint last) noexcept nogil:
         cdef State* s = &self.model.s
@@ -204,20 +230,17 @@ cdef class Tracker:
         self.model.demix(self.model.work, tile)
         self.envelopes.realign_tile(band, tile)
         if self.modelled:
-            for n in range(s.sources if self.reanalysis[0] != NULL else 0):
+            for n in range(s.mics if self.reanalysis[0] != NULL else 0):
                 (<Reanalysis>self.reanalysis[n]).fetch(self.model.work, tile)
             self.model.update_bases(self.model.work, tile)
             if band < self.envelopes.core:
                 self.model.gather_sums(self.model.work, tile)
         self.model.weigh(
-            self.model.work, tile, self.envelopes.tile_profile, self.k[1] if self.modelled else 0
+            self.model.work, tile, self.envelopes.profile, NMF_SHARE if self.modelled else 0
         )
-        self.model.covariances(self.model.work, tile, s.covariance, kinds(s))
-        for n in range(<int>self.k[11]):  # no-cython-lint
-            self.model.project_pairs(tile)
-        for n in range(<int>self.k[12]):  # no-cython-lint
-            self.model.project_rows(tile)
+        self.model.covariances(self.model.work, tile, s.covariance)
+        self.model.project_pairs(tile)
         self.model.project_back(tile, self.modelled)
         if last:
             self.envelopes.mask_tile()
-            self.model.covariances(self.model.work, tile, self.images, kinds(s))
+            self.model.covariances(self.model.work, tile, self.images)

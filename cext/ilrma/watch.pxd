@@ -6,7 +6,7 @@ from streamsep._native.ilrma.state cimport State
 cdef class Watch:
     cdef Memory memory
     cdef State* s
-    cdef int bins, pairs
+    cdef int sources, bins, pairs
     cdef float** newest  # for each pair of rows: the leak in this job's frames,
     cdef float** previous  # in the last job's,
     cdef float** earlier  # and a fading sum of those before

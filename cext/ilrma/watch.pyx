@@ -18,11 +18,11 @@ cdef class Watch:
     """While W is right, two outputs correlate in a bin only by chance, and differently each time.
     Once a source has moved, new frames show the same correlation as those half a second before."""
 
-    def __init__(self, Envelopes envelopes):
+    def __init__(self, Envelopes envelopes, int sources):
         cdef Memory memory = Memory()
         cdef State* s = envelopes.s
         self.memory, self.s, self.bins = memory, s, TILE * envelopes.edges[envelopes.core]
-        self.pairs = sum([s.mics - 1 - a for a in range(s.sources)])
+        self.sources, self.pairs = sources, sources * (sources - 1) // 2
         self.newest = memory.rows(self.pairs, 3 * self.bins)
         self.previous = memory.rows(self.pairs, 3 * self.bins)
         self.earlier = memory.rows(self.pairs, 3 * self.bins)
@@ -31,8 +31,8 @@ cdef class Watch:
     cdef void observe(self, float** re, float** im) noexcept nogil:
         """Take the rows' spectra of a frame that W has not yet learned from."""
         cdef int a, b, pair = 0
-        for a in range(self.s.sources):
-            for b in range(a + 1, self.s.mics):
+        for a in range(self.sources):
+            for b in range(a + 1, self.sources):
                 add_leak(self.s, self.bins, re, im, a, b, self.newest[pair])
                 pair += 1
 
@@ -86,8 +86,8 @@ cdef class Anchor:
         for band in range(core):
             add_purity(s, self.w, edges[band], &purity[0][0])
             add_purity(s, self.w, (edges[band] + edges[band + 1]) // 2, &purity[0][0])
-        for a in range(s.sources):
-            for b in range(a + 1, s.sources):
+        for a in range(s.mics):
+            for b in range(a + 1, s.mics):
                 if purity[a][b] + purity[b][a] > 1.1 * (purity[a][a] + purity[b][b]):
                     self.envelopes.exchange(0, self.envelopes.bands, a, b)
                     return True

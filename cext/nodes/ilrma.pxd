@@ -5,6 +5,7 @@ from streamsep._native.dsp.line cimport Line
 from streamsep._native.engine.node cimport Node
 from streamsep._native.ilrma.fit cimport Fit
 from streamsep._native.ilrma.residual cimport ResidualMask
+from streamsep._native.ilrma.survey cimport Bearing
 from streamsep._native.ilrma.tracker cimport Orders, Tracker
 
 
@@ -42,9 +43,8 @@ cdef class Ilrma(Node):
     cdef Fit fit
     cdef float** filters  # [source][image], each [mic][tap]
     cdef bint learned
-    cdef float* directions
+    cdef Bearing* bearings
     cdef float* separations
-    cdef float k[4]
 
     cdef void step(self) noexcept nogil
     cdef void pass_through(self) noexcept nogil

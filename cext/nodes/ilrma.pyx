@@ -4,19 +4,17 @@ convolves with them and masks what they leave."""
 from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.convolver cimport Convolver
-from streamsep._native.dsp.fft cimport fft_size  # no-cython-lint
-from streamsep._native.dsp.line cimport Line, clear_lines, new_lines, push, tap  # no-cython-lint
+from streamsep._native.dsp.line cimport Line, clear_lines, new_lines, push
 from streamsep._native.engine.node cimport Node
 from streamsep._native.ilrma.fit cimport Fit
 from streamsep._native.ilrma.residual cimport ResidualMask
 from streamsep._native.ilrma.state cimport State
-from streamsep._native.ilrma.survey cimport direction_deg, separation_db
+from streamsep._native.ilrma.survey cimport Bearing, bearing, separation_db
 from streamsep._native.ilrma.tracker cimport Tracker
-
-from streamsep._native.ilrma.fit import knob
 
 cdef double UPDATE_MS = 256
 cdef double FADE_MS = 32
+cdef int FIT_STEPS = 4  # are enough, since each fit starts from the last
 cdef float LEAST_EFFORT = 1.0 / 16
 
 
@@ -34,8 +32,8 @@ cdef class Ilrma(Node):
         self.history_meter, self.effort_meter = self.meter("history_s", 1), self.meter("effort", 1)
         self.effort_meter[0] = 1
 
-        cdef int size = len(windows[0]), frame_hop = size // int(knob("overlap", 4))
-        cdef int batch = max(1, round(setup.frames(knob("update", UPDATE_MS)) / frame_hop))
+        cdef int size = len(windows[0]), frame_hop = size // 4
+        cdef int batch = max(1, round(setup.frames(UPDATE_MS) / frame_hop))
         self.period = batch * frame_hop
         self.delay = self.period // 2 if self.inputs == 2 and windows[1] is None else self.period
         self.audio_frames = size + self.period - frame_hop
@@ -44,9 +42,10 @@ cdef class Ilrma(Node):
             self.rate, self.inputs, sources, setup["bases"], *windows, frame_hop, batch, longest_s
         )
         cdef int lookahead = int(setup["lookahead_ms"] * self.rate / 1000)
-        self.fit = Fit(self.inputs, size, min(size, lookahead + int(size * knob("taps", .5))), lookahead)  # no-cython-lint
+        self.fit = Fit(self.inputs, sources, size, min(size, lookahead + size // 2), lookahead)
         self.filters = self.memory.rows(self.outputs, self.inputs * self.fit.taps)
-        self.directions, self.separations = self.memory.floats(sources), self.memory.floats(sources)
+        self.bearings = <Bearing*>self.memory.zeros(sources * sizeof(Bearing))
+        self.separations = self.memory.floats(sources)
 
         cdef int hop = int(setup["mask_ms"] * self.rate / 2000)
         self.convolver = Convolver(
@@ -58,7 +57,6 @@ cdef class Ilrma(Node):
         self.block = self.memory.rows(self.inputs, hop)
         self.filtered = self.memory.rows(self.outputs + images, hop)
         self.unused = self.memory.rows(self.outputs, hop)
-        self.k[0] = knob("steps", 4)
         self.pass_through()
         self.publish()
         self.convolver.switch(False)
@@ -93,7 +91,9 @@ cdef class Ilrma(Node):
             copy_recent(self.block[mic], &self.heard[mic], hop, 0)
         self.convolver.step(self.block, self.filtered)
         for mic in range(self.images):
-            copy_recent(self.filtered[self.outputs + mic], &self.heard[mic], hop, self.fit.lookahead)  # no-cython-lint
+            copy_recent(
+                self.filtered[self.outputs + mic], &self.heard[mic], hop, self.fit.lookahead
+            )
         self.residual.step(self.filtered, self.unused)
 
     cdef void reset(self) noexcept nogil:
@@ -129,9 +129,9 @@ cdef class Ilrma(Node):
                     self.fit.pose(s, self.tracker.images, source, image)
                     self.fit.improve(
                         self.filters[source * self.images + image],
-                        max(1, <int>(self.k[0] * self.orders.effort)),
+                        max(1, <int>(FIT_STEPS * self.orders.effort)),
                     )
-                self.directions[source] = direction_deg(
+                self.bearings[source] = bearing(
                     s, self.tracker.images, source, bin_hz, self.spacing_m
                 )
                 self.separations[source] = separation_db(s, self.tracker.images, source, bin_hz)
@@ -154,10 +154,12 @@ cdef class Ilrma(Node):
                 self.convolver.prepare(output, mic, self.filters[output] + mic * taps, taps)
 
     cdef void adopt(self) noexcept nogil:
+        cdef int source
         if self.learned or self.orders.restart:
             self.convolver.switch(True)
-        memcpy(self.direction_meter, self.directions, self.sources * sizeof(float))
-        memcpy(self.separation_meter, self.separations, self.sources * sizeof(float))
+        for source in range(self.sources):
+            self.direction_meter[source] = self.bearings[source].degrees
+            self.separation_meter[source] = self.separations[source]
         self.history_meter[0] = self.tracker.model.s.frames / self.tracker.frames_per_s
         self.effort_meter[0] = min(1, self.effort_meter[0] * 1.02)
 

@@ -10,11 +10,14 @@ if TYPE_CHECKING:
 
 def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
     """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
+    from streamsep.control.mapping import read_bindings
     from streamsep.learn.teach import progress_shown, rehearsal
     from streamsep.preset.plan import Graph
 
     with rehearsal(), progress_shown(progress):
-        return Graph(preset, rate, preset.inputs[0] if channels is None else channels)
+        graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
+    read_bindings(graph)
+    return graph
 
 
 def check(

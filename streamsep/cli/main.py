@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import io
 import os
 import signal
 import sys
@@ -72,6 +73,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     # Idle BLAS threads spin for longer than most commands take.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     # Unwinding, rather than dying, removes half-written files.
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):

@@ -1,0 +1,116 @@
+"""ILRMA on a whole file, plain, consistent or multi-resolution."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamsep._native.dsp.fft import fft_size
+from streamsep._native.ilrma.whole import WholeFile
+from streamsep.cores import allowed_cores, in_parallel
+from streamsep.errors import StreamsepError
+from streamsep.nodes import _ilrma_settings as shared
+from streamsep.nodes.table import Param
+from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress
+from streamsep.offline.spectra import Framing
+
+_FLOOR = 1e-4  # of a variance, as a share of the source's mean power in that bin
+_WARM_UP = 10  # NMF updates before a random model may touch rows that are already in order
+_LEAST_PARTS = 8  # of the bins; up to this many cores, their number does not change the result
+
+
+def _framing(job: Job, window: NDArray[np.float64]) -> Framing:
+    return Framing(window, job.samples(job["hop_ms"]), job.frames)
+
+
+def _plan(job: Job) -> Needs:
+    sources = job.sources or job.channels
+    if not 2 <= sources <= job.channels:
+        raise StreamsepError(
+            f"ilrma separates from 2 sources up to one for each channel, {job.channels}; "
+            f"not {sources}"
+        )
+    framing = _framing(job, np.ones(fft_size(job.samples(job["window_ms"]))))
+    anew = job["consistent"] or job["source_sidelobe_db"]
+    for_each_channel = (
+        (20 if anew else 16) * framing.cells  # the spectra here and in the kernel; powers
+        + (16 if anew else 8) * job.frames
+        + 64 * _parts() * (job["bases"] + 1) * framing.frames
+    )
+    return Needs(sources, job.channels * for_each_channel)
+
+
+def _parts() -> int:
+    return max(_LEAST_PARTS, allowed_cores())
+
+
+def iterate(model: WholeFile, parts: int, sources: int = 0) -> None:
+    """One iteration. `sources` is their number if they are analysed anew."""
+    if sources:
+        in_parallel(partial(model.sweep, spatial=True, source=False), range(parts))
+        in_parallel(model.reanalyse, range(sources))
+    in_parallel(partial(model.sweep, spatial=not sources, source=True), range(parts))
+    model.finish()
+
+
+def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
+    spatial_window, source_window = shared.windows(job.samples(job["window_ms"]), job.values)
+    framing, mics, parts = _framing(job, spatial_window), job.channels, _parts()
+    spectra = np.empty((mics, framing.frames, framing.bins), np.complex64)
+    model = WholeFile(
+        mics, framing.frames, framing.bins, job["bases"], _FLOOR, parts, job["pairwise"]
+    )
+    for mic in range(mics):
+        spectra[mic] = framing.analyse(audio[:, mic])
+        model.set_spectra(mic, spectra[mic])
+
+    steps = job["alignments"] + job["iterations"]
+    for step in range(job["alignments"]):
+        model.align(job.rate / framing.size)
+        progress(step / steps)
+    random = np.random.default_rng(job["seed"])
+    bases = random.uniform(size=(mics, job["bases"], framing.bins))
+    if job["alignments"]:
+        bases *= model.powers[:, None] / job["bases"] + 1e-12
+    model.set_model(bases, random.uniform(size=(mics, framing.frames, job["bases"])))
+    for _ in range(_WARM_UP if job["alignments"] else 1):
+        in_parallel(partial(model.sweep, spatial=False, source=True), range(parts))
+        model.finish()
+    if source_window is not None:
+        model.set_windows(spatial_window, source_window, framing.hop)
+    for step in range(job["alignments"], steps):
+        iterate(model, parts, 0 if source_window is None else mics)
+        progress(step / steps)
+
+    loudest = np.argsort(-model.powers.sum(1))[: job.sources]
+    rows = model.demixer[:, np.sort(loudest)].astype(np.complex64)
+    del model
+    return framing.synthesise(
+        lambda some: np.einsum("fnm,mtf->ntf", rows, spectra[:, some]), len(loudest)
+    )
+
+
+METHOD = Method(
+    "ilrma",
+    "Sounds from different places, heard by two to eight microphones.",
+    [
+        Param("iterations", 100, "Of ILRMA.", "integer", range=(1, 10000)),
+        Param(
+            "alignments",
+            20,
+            "Iterations before those that order the bins; 0 starts at random, as the thesis does.",
+            "integer",
+            range=(0, 1000),
+        ),
+        replace(shared.BASES, default=10),
+        Param("window_ms", 256.0, "Analysis window.", unit="ms", range=(16, 2048)),
+        Param("hop_ms", 64.0, "From frame to frame.", unit="ms", range=(2, 1024)),
+        Param("pairwise", True, "Update two rows at once; false is the thesis' rule.", "switch"),
+        *shared.RESOLUTION,
+        SEED,
+    ],
+    _plan,
+    _run,
+    inputs=(2, 8),
+)
