@@ -1,0 +1,93 @@
+"""What the MMSE-STSA estimator assumes of the sound that it keeps, and how that is taught."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from streamsep.learn.model import Model
+from streamsep.learn.target import SPEECH_MODEL, Recipe
+from streamsep.learn.teach import Trainer, teach
+
+
+@dataclass(frozen=True)
+class Tuning:
+    inertia: float  # of the free activations, from one frame to the next
+    steady_pull: float  # of the tracker's activation toward the tracker's level
+    steady_weight: float  # of the tracker's noise, added to what NMF finds
+    fresh_target: float  # of a frame's magnitude, added to the last taught activations
+    fresh_rest: float  # the same for the free ones
+    caution: float  # free bases learn by a frame's share of noise to this power
+    rest_anchor: float  # seconds of sound that their random start counts for
+    colour_caution: float  # the deformation learns by the target's share to this power
+    colour_anchor: float  # seconds of sound that no deformation counts for
+    noise_scale: float  # at a strength of one
+    trust: float  # a factor on the a priori signal-to-noise ratio
+    clean_db: float  # peaks this far above the gaps are a sign of no noise
+    shape_s: float  # the memory of the moments behind rho
+
+
+@dataclass(frozen=True)
+class Target:
+    tuning: Tuning
+    peak_cost: float  # taught bases pay their penalty by their Euclidean length to this power
+    sparsity: float  # in training
+    octaves: Sequence[float]  # transpositions in training
+    built_in: Sequence[Path] = ()
+
+
+TARGETS = {
+    "speech": Target(
+        Tuning(
+            inertia=0.4,
+            steady_pull=0.25,
+            steady_weight=1.0,
+            fresh_target=0.7,
+            fresh_rest=0.2,
+            caution=3.0,
+            rest_anchor=0.002,
+            colour_caution=5.0,
+            colour_anchor=0.08,
+            noise_scale=0.9,
+            trust=0.65,
+            clean_db=33.0,
+            shape_s=0.25,
+        ),
+        peak_cost=0.55,
+        sparsity=5.0,
+        octaves=(-0.3, -0.15, 0, 0.15, 0.3, 0.45, 0.6),
+        built_in=(SPEECH_MODEL,),
+    ),
+    # Music has rests, held notes and no pauses in the accompaniment, so no cue of speech holds.
+    "instrument": Target(
+        Tuning(
+            inertia=0.0,
+            steady_pull=0.0,
+            steady_weight=0.0,
+            fresh_target=0.05,
+            fresh_rest=0.05,
+            caution=0.0,
+            rest_anchor=0.01,
+            colour_caution=5.0,
+            colour_anchor=1.0,
+            noise_scale=2.0,
+            trust=1.0,
+            clean_db=1000.0,
+            shape_s=2.0,
+        ),
+        peak_cost=0.0,
+        sparsity=1.0,
+        octaves=(0,),
+    ),
+}
+
+
+def trainer(values: Mapping[str, Any]) -> Trainer:
+    target = TARGETS[values["target"]]
+    return Recipe(
+        values["window_ms"], values["band_hz"], values["bases"], target.sparsity, target.octaves
+    ).trainer
+
+
+def taught_models(paths: Sequence[Path], values: Mapping[str, Any]) -> list[Model]:
+    return teach(paths or TARGETS[values["target"]].built_in, trainer(values))

@@ -1,0 +1,157 @@
+from dataclasses import asdict
+
+import numpy as np
+
+from streamsep._native.dsp.stft import Stft, sine_window
+from streamsep._native.nodes.mmse_stsa import MmseStsa
+from streamsep.errors import StreamsepError
+from streamsep.learn.nmf import Floats
+from streamsep.learn.target import bases_of
+from streamsep.nodes._targets import TARGETS, taught_models, trainer
+from streamsep.nodes.table import TEACH, NodeType, Param, Setup
+
+
+def _fixed(name: str, default: float, text: str, unit: str, low: float, high: float) -> Param:
+    return Param(
+        name, default, text, "number" if unit else "integer", unit, (low, high), live=False
+    )
+
+
+PARAMS = [
+    Param("strength", 1.0, "A factor on the noise estimate; 0 removes nothing.", range=(0, 4)),
+    Param("floor_db", -30.0, "The most that is taken off.", unit="dB", range=(-60, 0)),
+    Param(
+        "smoothing_ms",
+        30.0,
+        "Memory of the signal-to-noise ratio. More is calmer, less keeps attacks.",
+        unit="ms",
+        range=(1, 1000),
+        scale="log",
+    ),
+    Param(
+        "prior",
+        "adaptive",
+        "Whether the shape of the prior follows the target, or is `rho`.",
+        "choice",
+        choices=("adaptive", "fixed"),
+    ),
+    Param(
+        "rho",
+        1.0,
+        "The fixed prior's shape: 1 is Gaussian, less is peakier.",
+        range=(0.05, 4),
+        scale="log",
+    ),
+    Param(
+        "prior_offset",
+        0.0,
+        "The last channel's rho is 2 to this power times the first's.",
+        range=(-4, 4),
+    ),
+    Param("link", 1.0, "From a gain for each channel (0) to one for all, which keeps the image."),
+    Param("selectivity", 0.16, "How closely sound must match the target to be kept."),
+    Param("deformation", 1.0, "How far the taught bases follow the target's actual colour."),
+    Param(
+        "adapt_s",
+        3.0,
+        "How long the noise is remembered.",
+        unit="s",
+        range=(0.3, 60),
+        scale="log",
+    ),
+    Param("freeze", False, "Stop learning the noise, the colour and the prior.", "switch"),
+    Param(
+        "listen",
+        "kept",
+        "Which part to put out. The two add up to the input.",
+        "choice",
+        choices=("kept", "removed"),
+    ),
+    Param("port_db", 0.0, "Gain on the `noise` port.", unit="dB", range=(-40, 20)),
+    Param("port_smoothing_ms", 0.0, "Smoothing of its power.", unit="ms", range=(0, 200)),
+    Param(
+        "noise_from",
+        "nmf",
+        "Supervised NMF, the speech-presence tracker, or only the `noise` port.",
+        "choice",
+        choices=("nmf", "tracker", "port"),
+        live=False,
+    ),
+    Param(
+        "target",
+        "speech",
+        "What is kept. Speech has a built-in dictionary; an instrument must be taught.",
+        "choice",
+        choices=tuple(TARGETS),
+        live=False,
+    ),
+    TEACH,
+    _fixed("window_ms", 32.0, "Length of a frame.", "ms", 4, 256),
+    _fixed("hop_ms", 16.0, "Time between frames; at most half the latency is used.", "ms", 1, 128),
+    _fixed("latency_ms", 256.0, "The latency is this or the window, if shorter.", "ms", 2, 256),
+    Param(
+        "spread",
+        False,
+        "Share a frame's work among callbacks. Adds a hop of latency.",
+        "switch",
+        live=False,
+    ),
+    _fixed("iterations", 8, "NMF updates for each frame.", "", 1, 100),
+    _fixed("free_bases", 31, "Spectra that learn the noise.", "", 1, 256),
+    _fixed("bases", 96, "Spectra to learn from teaching audio.", "", 1, 512),
+    _fixed("band_hz", 8000.0, "Their top; above it the tracker works alone.", "Hz", 2000, 48000),
+]
+
+
+def _build(setup: Setup) -> MmseStsa:
+    _check_sources(setup)
+    stft, target = _stft(setup), TARGETS[setup["target"]]
+    taught = np.zeros((1, 0), np.float32)
+    if setup["noise_from"] == "nmf":
+        models = taught_models(setup["teach"], setup.values)
+        taught = bases_of(models, setup["window_ms"], setup.rate / stft.size, stft.bins)
+    cost = np.linalg.norm(taught, axis=1) ** target.peak_cost
+    free = _random_bases(setup["free_bases"], taught.shape[1])
+    return MmseStsa(setup, stft, asdict(target.tuning), taught, cost / (cost.mean() or 1), free)
+
+
+def _check_sources(setup: Setup) -> None:
+    port = setup.ports.get("noise", 0)
+    if port not in (0, 1, setup.channels):
+        raise StreamsepError(
+            f"`noise` has {port} channels; give it one, or one for each input ({setup.channels})"
+        )
+    if setup["noise_from"] == "port" and not port:
+        raise StreamsepError("noise_from is 'port', but nothing is wired to it; add `noise: NODE`")
+    if setup["noise_from"] != "nmf" and setup["teach"]:
+        raise StreamsepError("only NMF can be taught; set noise_from to 'nmf', or teach nothing")
+
+
+def _stft(setup: Setup) -> Stft:
+    """Below the window's own latency, its falling half is shortened (Mauler and Martin, 2007)."""
+    window = setup.frames(setup["window_ms"])
+    span = min(window, setup.frames(setup["latency_ms"]))
+    falling = sine_window(span)[span // 2 :]
+    rising = window - len(falling)
+    analysis = np.concatenate([sine_window(2 * rising)[:rising], falling])
+    hop = min(setup.frames(setup["hop_ms"]), span // 2)
+    synthesis = sine_window(span) ** 2 / analysis[-span:]
+    return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
+
+
+def _random_bases(count: int, bins: int) -> Floats:
+    """Peaky, so that they grow apart. Drawn bin by bin, so a lower rate gets the same ones."""
+    bases = np.random.default_rng(0).random((bins, count), np.float32).T ** 4 + np.float32(1e-4)
+    return bases / bases.sum(axis=1, keepdims=True)
+
+
+NODE = NodeType(
+    "mmse-stsa",
+    "Keeps speech or a taught instrument and removes the rest, by the MMSE-STSA estimator.",
+    PARAMS,
+    _build,
+    inputs=(1, 8),
+    ports={"noise": "Noise that another node has found; it adds to this node's own estimate."},
+    meters={"rho": "The shape of each channel's prior."},
+    trainer=trainer,
+)
