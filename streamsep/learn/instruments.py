@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep._native.dsp.fft import fft_size
+from streamsep.errors import StreamsepError
 from streamsep.learn.dictionary import regrid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
@@ -21,6 +22,7 @@ _DETUNE_STEP_CENTS = 12
 _SPARSITY = 1.5  # makes each basis a whole note, rather than a partial that any instrument has
 _ITERATIONS = 60
 _MOST_FRAMES = 4000
+_MOST_MB = 128  # of one table; a node keeps several
 
 
 def analysis_window(length: int) -> NDArray[np.float64]:
@@ -82,11 +84,22 @@ def tunings(detune_cents: float) -> NDArray[np.float64]:
     return 2 ** (np.linspace(-detune_cents, detune_cents, 2 * steps + 1) / 1200)
 
 
+def check_size(bases: int, detune_cents: float, columns: int) -> None:
+    """Refuse a table with a row for every tuning of these bases, if it is beyond reason."""
+    megabytes = 4e-6 * bases * len(tunings(detune_cents)) * columns
+    if megabytes > _MOST_MB:
+        raise StreamsepError(
+            f"these settings make a table of {megabytes:,.0f} MB, and {_MOST_MB} MB is the most; "
+            "lower bases or detune_cents"
+        )
+
+
 def assemble(
     models: Sequence[Model], rate: int, size: int, detune_cents: float, free: int = 0
 ) -> Dictionary:
     """For an FFT of `size` points: each instrument's bases, in one tuning after another."""
     bin_hz, bins = rate / size, size // 2 + 1
+    check_size(sum(len(model.array("bases", 2)) for model in models), detune_cents, bins)
     tops = [model.array("bases", 2).shape[1] * model.number("bin_hz") for model in models]
     fitted = fitted_bins(bin_hz, bins, min(FITTED_HZ, *tops))
     groups = [np.vstack([*_retuned(model, bin_hz, bins, detune_cents)]) for model in models]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from streamsep._native.dsp.fft import fft_size
 from streamsep.errors import StreamsepError
-from streamsep.learn.instruments import Dictionary, analysis_window, assemble, trainer
+from streamsep.learn.instruments import Dictionary, analysis_window, assemble, check_size, trainer
 from streamsep.learn.teach import teach
 from streamsep.nodes.table import MAX_CHANNELS, TEACH, Param, Setup
 
@@ -104,6 +104,7 @@ def taught(setup: Setup, free: int | None = None) -> Taught:
     """`free` is None for a node that cannot learn the rest."""
     length, hop = framing(setup.rate, setup["window_ms"], setup["hop_ms"])
     check_instruments(len(setup["teach"]), 2 if free is None else 1)
+    check_size(max(2, len(setup["teach"])) * setup["bases"], setup["detune_cents"], length // 2)
     models = teach(setup["teach"], trainer(setup.values), usual=2)
     free = 0 if free is None else rest_bases(free, len(models))
     dictionary = assemble(models, setup.rate, fft_size(length), setup["detune_cents"], free)

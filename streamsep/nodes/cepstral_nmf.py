@@ -1,7 +1,7 @@
 from streamsep._native.dsp.fft import fft_size
 from streamsep._native.nodes.cepstral_nmf import CepstralNmf
 from streamsep.learn.cepstral import Cepstra
-from streamsep.learn.instruments import trainer
+from streamsep.learn.instruments import check_size, trainer
 from streamsep.nodes._ensemble import METERS, PARAMS, taught
 from streamsep.nodes.table import NodeType, Param, Setup
 
@@ -21,6 +21,7 @@ _STEPS = 2  # of each job
 
 def _build(setup: Setup) -> CepstralNmf:
     window, hop, dictionary = taught(setup)
+    check_size(len(dictionary.bases), 0, round(2000 * setup["history_s"] / setup["window_ms"]))
     cepstra = Cepstra(dictionary.fitted, setup.rate / fft_size(len(window)))
     centroids = cepstra.centroids(dictionary)[dictionary.owners]
     return CepstralNmf(setup, window, hop, dictionary, cepstra.kernel, centroids, _STEPS)

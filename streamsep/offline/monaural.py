@@ -11,6 +11,7 @@ from streamsep.learn.instruments import (
     Dictionary,
     analysis_window,
     assemble,
+    check_size,
     fitted_bins,
     trainer,
     tunings,
@@ -74,7 +75,9 @@ def memory(job: Job, sources: int, bases: int) -> float:
 
 
 def dictionary_of(job: Job, framing: Framing, free: int = 0) -> Dictionary:
-    learn = trainer({"window_ms": window_ms(job), "bases": job.get("bases", live.BASES.default)})
+    bases = job.get("bases", live.BASES.default)
+    check_size(len(job.teach) * bases, job["detune_cents"], framing.bins)
+    learn = trainer({"window_ms": window_ms(job), "bases": bases})
     return assemble(teach(job.teach, learn), job.rate, framing.size, job["detune_cents"], free)
 
 

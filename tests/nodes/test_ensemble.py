@@ -237,6 +237,8 @@ def test_bad_requests_are_named(models, tmp_path):
         load("duet-psdtf", models[:1])
     with pytest.raises(streamsep.StreamsepError, match="hop_ms"):
         load("duet", models, hop_ms=100)
+    with pytest.raises(streamsep.StreamsepError, match="MB is the most"):
+        load("duet", models, 96000, window_ms=512, bases=256, detune_cents=100)
     save_model(Model("nmf", {"bin_hz": 8}, {"bases": -np.ones((2, 99))}), tmp_path / "bad.model")
     with pytest.raises(streamsep.StreamsepError, match="damaged"):
         load("duet", [models[0], tmp_path / "bad.model"])

@@ -1,0 +1,125 @@
+"""How well are two taught instruments separated, also when they are played otherwise than taught?
+
+    python benchmarks/instruments.py YARDSTICK CASE...
+
+A case is a preset or a whole-file method, with any settings: duet, or t-nmf:nu=1,bases=32.
+Prints the mean SDR improvement in dB, as the yardstick scores it, over six pairs for each of:
+
+    as taught   the yardstick's duets
+    vibrato     the same, 8 to 18 cents off pitch, with up to 25 cents of vibrato
+    room        half of that, and each instrument somewhere in a measured office
+    stems       studio recordings: the first 60% of each teaches, and the rest is mixed
+"""
+
+import argparse
+import itertools
+import runpy
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+import streamsep
+from streamsep.offline import METHODS
+
+RATE = 16000
+# Cents off pitch, cents of vibrato, and its frequency.
+MANNERS = {
+    "oboe": (18, 15, 5.5),
+    "clarinet": (-14, 6, 5),
+    "piano": (8, 0, 1),
+    "cello": (-10, 25, 6),
+}
+STEMS = [
+    ("nz-guitar", "nz-vocals"),
+    ("nz-synth", "nz-drums"),
+    ("nz-guitar", "nz-synth"),
+    ("roads-piano", "roads-vocals"),
+    ("roads-guitar", "roads-bass"),
+    ("roads-guitar", "roads-vocals"),
+]
+
+
+class Player(NamedTuple):
+    lesson: Path
+    sound: np.ndarray
+
+
+Duet = tuple[Player, ...]
+
+
+def bent(sound: np.ndarray, cents: float, depth: float, hertz: float) -> np.ndarray:
+    seconds = np.arange(len(sound)) / RATE
+    wobble = np.sin(2 * np.pi * hertz * seconds + 2 * np.sin(1.8 * seconds))
+    places = np.cumsum(2 ** ((cents + depth * wobble) / 1200))
+    fine = signal.resample_poly(sound, 8, 1)
+    return np.interp(8 * places, np.arange(len(fine)), fine, right=0)
+
+
+def takes(corpus: Path, name: str, seat: int) -> Iterator[Player]:
+    """As taught, with vibrato, and in a room."""
+    tune = soundfile.read(corpus / f"instruments/{name}-tune.flac")[0]
+    room = soundfile.read(corpus / f"rooms/office/{2 * seat + 1}.wav")[0][:, 0]
+    cents, depth, hertz = MANNERS[name]
+    in_room = signal.fftconvolve(bent(tune, cents / 2, depth / 2, hertz), room)[: len(tune)]
+    for sound in (tune, bent(tune, cents, depth, hertz), in_room):
+        yield Player(corpus / f"instruments/{name}-scale.flac", sound)
+
+
+def stem(corpus: Path, name: str, scratch: Path) -> Player:
+    sound, lesson = soundfile.read(corpus / f"music/{name}.flac")[0], scratch / f"{name}.wav"
+    soundfile.write(lesson, sound[: len(sound) * 6 // 10], RATE, "FLOAT")
+    return Player(lesson, sound[len(sound) * 6 // 10 :])
+
+
+def suites(corpus: Path, scratch: Path) -> dict[str, list[Duet]]:
+    players = zip(*(takes(corpus, name, seat) for seat, name in enumerate(MANNERS)), strict=True)
+    pairs = [list(itertools.combinations(quartet, 2)) for quartet in players]
+    stems = [tuple(stem(corpus, name, scratch) for name in names) for names in STEMS]
+    return dict(zip(("as taught", "vibrato", "room", "stems"), [*pairs, stems], strict=True))
+
+
+def separated(case: str, mix: np.ndarray, lessons: list[Path]) -> np.ndarray:
+    name, _, listed = case.partition(":")
+    settings = dict(setting.split("=") for setting in listed.split(",") if setting)
+    if name in METHODS:
+        return streamsep.separate(name, mix, RATE, teach=lessons, settings=settings)
+    addressed = {f"split.{key}": value for key, value in settings.items()}
+    processor = streamsep.load(name, RATE, teach=lessons, settings=addressed)
+    return processor.process(np.pad(mix, (0, processor.latency)))[processor.latency :]
+
+
+def score(yardstick: dict, case: str, duet: Duet, skip_s: int) -> float:
+    sources = [0.05 * player.sound / player.sound.std() for player in duet]
+    mix = sum(sources)
+    mix += np.random.default_rng(0).standard_normal(len(mix)) * mix.std() * 10 ** (-50 / 20)
+    outputs = separated(case, mix, [player.lesson for player in duet]).astype(float)
+    scored = slice(skip_s * RATE, None)
+    references = [source[scored, None] for source in sources]
+    return yardstick["score_taught"](references, mix[scored, None], outputs[scored])["sdri"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("yardstick", type=Path, help="the folder of yardstick.py and its corpus")
+    parser.add_argument("cases", nargs="+")
+    args = parser.parse_args()
+    yardstick = runpy.run_path(str(args.yardstick / "yardstick.py"))
+    with tempfile.TemporaryDirectory() as scratch:
+        duets = suites(args.yardstick / "corpus", Path(scratch))
+        for case in args.cases:
+            print(case, end="")
+            for title, suite in duets.items():
+                gains = [score(yardstick, case, d, 0 if title == "stems" else 2) for d in suite]
+                print(f"  {title} {np.mean(gains):.1f}", end="", flush=True)
+            print()
+
+
+if __name__ == "__main__":
+    main()
