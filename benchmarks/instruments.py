@@ -16,6 +16,7 @@ import itertools
 import runpy
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,10 @@ import soundfile
 from scipy import signal
 
 import streamsep
+from streamsep.learn.instruments import trainer
+from streamsep.learn.model import save_model
+from streamsep.learn.teach import train
+from streamsep.nodes._ensemble import BASES, WINDOW
 from streamsep.offline import METHODS
 
 RATE = 16000
@@ -83,9 +88,18 @@ def suites(corpus: Path, scratch: Path) -> dict[str, list[Duet]]:
     return dict(zip(("as taught", "vibrato", "room", "stems"), [*pairs, stems], strict=True))
 
 
-def separated(case: str, mix: np.ndarray, lessons: list[Path]) -> np.ndarray:
+@cache
+def trained(lesson: Path, scratch: Path, window_ms: float, bases: int) -> Path:
+    model = scratch / f"{lesson.stem}-{window_ms}-{bases}.model"
+    save_model(train([lesson], trainer({"window_ms": window_ms, "bases": bases})), model)
+    return model
+
+
+def separated(case: str, mix: np.ndarray, duet: Duet, scratch: Path) -> np.ndarray:
     name, _, listed = case.partition(":")
     settings = dict(setting.split("=") for setting in listed.split(",") if setting)
+    window_ms, bases = (p.parse(settings.get(p.name, p.default)) for p in (WINDOW, BASES))
+    lessons = [trained(player.lesson, scratch, window_ms, bases) for player in duet]
     if name in METHODS:
         return streamsep.separate(name, mix, RATE, teach=lessons, settings=settings)
     addressed = {f"split.{key}": value for key, value in settings.items()}
@@ -93,11 +107,11 @@ def separated(case: str, mix: np.ndarray, lessons: list[Path]) -> np.ndarray:
     return processor.process(np.pad(mix, (0, processor.latency)))[processor.latency :]
 
 
-def score(yardstick: dict, case: str, duet: Duet, skip_s: int) -> float:
+def score(yardstick: dict, case: str, duet: Duet, skip_s: int, scratch: Path) -> float:
     sources = [0.05 * player.sound / player.sound.std() for player in duet]
     mix = sum(sources)
     mix += np.random.default_rng(0).standard_normal(len(mix)) * mix.std() * 10 ** (-50 / 20)
-    outputs = separated(case, mix, [player.lesson for player in duet]).astype(float)
+    outputs = separated(case, mix, duet, scratch).astype(float)
     scored = slice(skip_s * RATE, None)
     references = [source[scored, None] for source in sources]
     return yardstick["score_taught"](references, mix[scored, None], outputs[scored])["sdri"]
@@ -116,7 +130,8 @@ def main() -> None:
         for case in args.cases:
             print(case, end="")
             for title, suite in duets.items():
-                gains = [score(yardstick, case, d, 0 if title == "stems" else 2) for d in suite]
+                skip_s = 0 if title == "stems" else 2
+                gains = [score(yardstick, case, duet, skip_s, Path(scratch)) for duet in suite]
                 print(f"  {title} {np.mean(gains):.1f}", end="", flush=True)
             print()
 

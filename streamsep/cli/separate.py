@@ -58,4 +58,6 @@ def separate(
 
 
 def _default(param: "Param") -> str:
-    return "auto" if param.default is None else f"{str(param.default).lower()} {param.unit}"
+    if param.default is None:
+        return "auto"
+    return f"{str(param.default).lower().removesuffix('.0')} {param.unit}"
