@@ -9,7 +9,7 @@ import numpy as np
 cdef extern from "dsp/amplitudes.h" nogil:
     void look_up_gains(const GainTable*, float, const float*, const float*, float*, int)
     void estimate_frames(
-        const GainTable*, float, Estimate, const float*, const float*, int, int, float
+        const GainTable*, float, Estimate, const float*, const float*, int, int, float, float
     )
 
 
@@ -27,7 +27,7 @@ def gain_function(float rho, xi, gamma):
     return gains
 
 
-def estimate_gains(power, target, noise, float rho, float alpha):
+def estimate_gains(power, target, noise, float rho, float alpha, float floor):
     """Gains for observed powers, given the variances of target and noise; all frames by bins."""
     cdef int frames = len(power), bins = padded(power.shape[1])
     cdef Py_ssize_t cells = <Py_ssize_t>frames * bins
@@ -40,5 +40,5 @@ def estimate_gains(power, target, noise, float rho, float alpha):
     cdef const float* targets = floats_of(target, cells)
     cdef const float* noises = floats_of(noise, cells)
     with nogil:
-        estimate_frames(&table, rho, first, targets, noises, frames, bins, alpha)
+        estimate_frames(&table, rho, first, targets, noises, frames, bins, alpha, floor)
     return gains

@@ -16,12 +16,15 @@ typedef struct {
     const float *cost;
     /* For each basis: its activation, the terms of its update, its usual share of the target. */
     float *h, *gain, *pull, *habit;
+    /* For each free basis: its running activation, and that weighted by the target's share. */
+    float *active, *company;
     /* For each bin. `model` is target plus rest. */
     float *heard, *model, *ratio, *target, *rest;
     float *usage;            /* shaped like the free bases: what each has explained */
     float *found, *expected; /* the target's running spectrum, and that of its bases as taught */
     float *colour, *typical; /* their quotient less one, and the mean of the bases as taught */
     float total, rest_share; /* the sum of `heard`, and how much of it is not the target */
+    float renewals_due;
     int next_to_deform;
 } Snmf;
 
@@ -48,7 +51,7 @@ INLINE void snmf_start(Snmf *s) {
     memcpy(s->w.rows, s->start.rows, (size_t)s->w.count * s->w.stride * sizeof(float));
     for (int k = 0; k < s->taught; k++) s->habit[k] = 1.f / s->taught;
     nmf_compose(s->typical, nmf_some(s->w, 0, s->taught), s->habit);
-    s->next_to_deform = 0;
+    s->renewals_due = s->next_to_deform = 0;
 }
 
 INLINE void snmf_begin_frame(Snmf *s, const Fitting *fit, const float *power, const float *steady) {
@@ -87,6 +90,13 @@ INLINE void snmf_end_frame(Snmf *s) {
     s->rest_share = snmf_sum(s->h + s->taught, others) / (snmf_sum(s->h, s->w.count) + SNMF_TINY);
 }
 
+/* How much of what was heard the model matches: about 0.8 for speech, far less for a pure tone. */
+INLINE float snmf_match(const Snmf *s) {
+    vec sum = splat(0);
+    for (int f = 0; f < s->w.bins; f += LANES) sum += vmin(load(s->heard + f), load(s->model + f));
+    return vsum(sum) / (s->total + SNMF_TINY);
+}
+
 /* ---- Learning from the frame just fitted. A weight times an activation is in seconds. ---- */
 
 /* The bases that this talker or player uses get a head start. */
@@ -95,6 +105,23 @@ INLINE void snmf_learn_habits(Snmf *s, float rate) {
     rate *= 1 - s->rest_share;
     for (int k = 0; k < s->taught; k++)
         s->habit[k] += rate * (0.9f * s->h[k] / sum + 0.1f / s->taught - s->habit[k]);
+}
+
+/* Noise does not care when the target sounds. A free basis that keeps it company is on the way to
+ * taking it over, so `renewals` times a frame, the worst one starts afresh. */
+INLINE void snmf_renew(Snmf *s, float rate, float weight, float renewals) {
+    float *h = s->h + s->taught, most = -1;
+    int worst = 0;
+    for (int k = 0; k < s->free; k++) {
+        s->active[k] += rate * (weight * h[k] - s->active[k]);
+        s->company[k] += rate * (weight * h[k] * (1 - s->rest_share) - s->company[k]);
+        float share = s->company[k] / (s->active[k] + SNMF_TINY);
+        if (share > most) most = share, worst = k;
+    }
+    if ((s->renewals_due += renewals) < 1) return;
+    s->renewals_due -= floorf(s->renewals_due);
+    memset(s->usage + (ptrdiff_t)worst * s->w.stride, 0, s->w.bins * sizeof(float));
+    h[worst] = s->active[worst] = s->company[worst] = 0;
 }
 
 /* A basis that falls out of use returns to its start, which counts for `anchor` seconds in all. */
@@ -113,7 +140,8 @@ INLINE void snmf_learn_rest(Snmf *s, float forgetting, float weight, float ancho
     }
 }
 
-/* One deformation serves all taught bases: the colour of the microphone, room or head. */
+/* One deformation serves all taught bases: the colour of the microphone, room or head.
+ * It is held within 12 dB. */
 INLINE void snmf_learn_colour(Snmf *s, float forgetting, float weight, float anchor, float depth) {
     vec sum = splat(0);
     for (int f = 0; f < s->w.bins; f += LANES) {
@@ -122,13 +150,12 @@ INLINE void snmf_learn_colour(Snmf *s, float forgetting, float weight, float anc
         vec expected = forgetting * load(s->expected + f) + target / (1 + load(s->colour + f));
         store(s->found + f, found), store(s->expected + f, expected);
         vec prior = anchor * typical + SNMF_TINY, quotient = (found + prior) / (expected + prior);
+        quotient = vmin(vmax(quotient, splat(0.25f)), splat(4));
         store(s->colour + f, quotient);
         sum += quotient * typical;
     }
-    for (int f = 0; f < s->w.bins; f += LANES) {
-        vec quotient = vmin(vmax(load(s->colour + f) / vsum(sum), splat(0.05f)), splat(20));
-        store(s->colour + f, depth * (quotient - 1));
-    }
+    for (int f = 0; f < s->w.bins; f += LANES)
+        store(s->colour + f, depth * (load(s->colour + f) / vsum(sum) - 1));
 }
 
 /* The colour changes slowly, so an eighth of the bases take it on in each frame. */

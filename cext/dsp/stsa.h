@@ -9,7 +9,6 @@
 #define STSA_MOST_RHO 4.f
 #define STSA_TINY 1e-30f
 #define STSA_RANGE 1e-10f /* no power counts as weaker than this beside another */
-#define STSA_LEAST_XI 0.002f
 
 /* ---- The gain (3) ----
  * With z = xi / (rho + xi) and nu = z gamma, it is sqrt(z (z + 1 / gamma)) times a factor that is
@@ -96,15 +95,17 @@ INLINE void stsa_apportion(const Estimate *e, int f, vec target, vec noise) {
 }
 
 /* Gains for the bins from `first` to `end`. xi is decision-directed (5), with forgetting `alpha`.
- * If `trust` is positive, xi is that times the geometric mean of this and the guess. */
+ * If `trust` is positive, xi is that times the geometric mean of this and the guess. Its least
+ * value makes the gain in noise alone level off near `floor`, which is calmer than a hard limit. */
 INLINE void stsa_estimate(const Estimate *e, const Prior *prior, int first, int end, float alpha,
-                          float trust) {
+                          float trust, float floor) {
+    float least = floor * floor;
     for (int f = first; f < end; f += LANES) {
         vec power = load(e->power + f), kept = load(e->kept + f);
         vec inverse = 1 / vmax(load(e->noise + f), STSA_RANGE * (power + kept) + STSA_TINY);
         vec gamma = power * inverse + STSA_RANGE;
-        vec xi = alpha * kept * inverse + (1 - alpha) * vmax(gamma - 1, splat(0)) + STSA_LEAST_XI;
-        if (trust > 0) xi = trust * vsqrt(xi * (load(e->guess + f) + STSA_LEAST_XI));
+        vec xi = alpha * kept * inverse + (1 - alpha) * vmax(gamma - 1, splat(0)) + least;
+        if (trust > 0) xi = trust * vsqrt(xi * (load(e->guess + f) + least));
         vec gain = vmin(stsa_gain(prior, xi, gamma), splat(1));
         store(e->gain + f, gain);
         store(e->kept + f, gain * gain * power);

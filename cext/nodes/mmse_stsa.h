@@ -7,16 +7,17 @@
 #define START_S 0.064f
 #define STRETCH_S 1.5f
 #define SMOOTH_S 0.06f
+#define SYLLABLE_S 0.2f
 #define LEVEL_S 2.f
 #define HABIT_S 3.f
-#define COLOUR_S 8.f
+#define COLOUR_S 4.f
 /* Without a model of the target, xi needs more smoothing, and the tracker's noise a margin. */
 #define UNGUIDED_SLOWNESS 3
 #define UNGUIDED_MARGIN 2
 
 /* What differs between speech and instruments; streamsep/nodes/_targets.py explains each. */
 typedef struct {
-    float inertia, steady_pull, steady_weight, fresh_target, fresh_rest;
+    float inertia, renewal, steady_pull, steady_weight, fresh_target, fresh_rest;
     float caution, rest_anchor, colour_caution, colour_anchor, noise_scale, trust, clean_db, shape_s;
 } Tuning;
 
@@ -45,6 +46,7 @@ typedef struct {
     Tracker tracker;
     Snmf nmf;
     Range range;
+    float syllable;   /* the power that was kept, smoothed */
     float rho_factor; /* from the offset between the ears */
     float rho, clean; /* the prior in use; how surely there is no noise to speak of */
     float log_level, level; /* a frame's usual magnitude, which is what learning is scaled by */
@@ -84,12 +86,13 @@ INLINE float above_rumble(const float *power, const Rules *r) {
     return sum + nmf_total(power + f, r->bins - f);
 }
 
-/* Clean speech falls far below its peaks every second or two; noise fills those gaps. Only what
- * was kept counts as a peak, or every click would. */
+/* Clean speech falls far below its peaks every second or two; noise fills those gaps. A peak must
+ * have been kept, and last about a syllable, or every click would count. */
 INLINE void judge_cleanness(Ear *ear, const Rules *r) {
     const Estimate *e = &ear->estimate;
+    ear->syllable += rate_of(r, SYLLABLE_S) * (above_rumble(e->kept, r) - ear->syllable);
     if (ear->sounding > r->overlap)
-        range_note(&ear->range, above_rumble(e->power, r), above_rumble(e->kept, r));
+        range_note(&ear->range, above_rumble(e->power, r), ear->syllable);
     ear->clean = 1 / (1 + expf(fminf(0.46f * (r->tuning.clean_db - range_db(&ear->range)), 60)));
 }
 
@@ -146,7 +149,7 @@ KERNEL(void, start_ear, (Ear *ear, const Rules *r)) {
     ear->range = (Range){{0}};
     ear->moments.rho = ear->rho = 1;
     ear->moments.fourth = ear->nmf.total = ear->log_level = ear->age_s = ear->stretch_s = 0;
-    ear->sounding = 0;
+    ear->syllable = ear->sounding = 0;
 }
 
 KERNEL(void, begin_frame, (Ear *ear, const Rules *r)) {
@@ -182,8 +185,9 @@ KERNEL(void, find_gains, (Ear *ear, const Rules *r)) {
         store(e->noise + f, r->strength * known_noise(ear, f, UNGUIDED_MARGIN * r->tracked));
     choose_prior(&prior, ear, r);
     float slowness = r->tracked ? UNGUIDED_SLOWNESS : 1;
-    stsa_estimate(e, &prior, 0, r->guided, 1 - rate_of(r, r->smoothing_s), r->tuning.trust);
-    stsa_estimate(e, &prior, r->guided, r->bins, 1 - rate_of(r, slowness * r->smoothing_s), 0);
+    float alpha = 1 - rate_of(r, r->smoothing_s);
+    stsa_estimate(e, &prior, 0, r->guided, alpha, r->tuning.trust, r->floor);
+    stsa_estimate(e, &prior, r->guided, r->bins, powf(alpha, 1 / slowness), 0, r->floor);
     /* A clean recording keeps even its rumble. */
     for (int f = 0; f < r->rumble; f++) e->gain[f] += ear->clean * (1 - e->gain[f]);
 }
@@ -214,8 +218,10 @@ KERNEL(void, learn_from_frame, (Ear *ear, const Rules *r)) {
     float weight = r->hop_s / ear->level, share = fminf(nmf->rest_share, 1);
     snmf_learn_habits(nmf, rate_of(r, HABIT_S));
     float noisy = powf(share, t->caution + 5 * ear->clean);
+    float pure = powf((1 - share) * snmf_match(nmf), t->colour_caution);
+    snmf_renew(nmf, rate_of(r, HABIT_S), weight, t->renewal * nmf->free * r->hop_s / r->adapt_s);
     snmf_learn_rest(nmf, 1 - rate_of(r, r->adapt_s), weight * noisy, t->rest_anchor);
-    snmf_learn_colour(nmf, 1 - rate_of(r, COLOUR_S), weight * powf(1 - share, t->colour_caution),
-                      t->colour_anchor, r->deformation);
+    snmf_learn_colour(nmf, 1 - rate_of(r, COLOUR_S), weight * pure, t->colour_anchor,
+                      r->deformation);
     snmf_deform(nmf);
 }

@@ -19,6 +19,8 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
         float* gain
         float* pull
         float* habit
+        float* active
+        float* company
         float* heard
         float* model
         float* ratio
@@ -31,7 +33,7 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
         float* typical
 
     ctypedef struct Tuning:
-        float inertia, steady_pull, steady_weight, fresh_target, fresh_rest
+        float inertia, renewal, steady_pull, steady_weight, fresh_target, fresh_rest
         float caution, rest_anchor, colour_caution, colour_anchor
         float noise_scale, trust, clean_db, shape_s
 

@@ -115,6 +115,7 @@ cdef class MmseStsa(SpectralNode):
         cdef int k = nmf.start.count, n = nmf.start.bins
         nmf.w, nmf.usage = Bases(self.take(k * n), k, n, n), self.take(nmf.free * n)
         nmf.h, nmf.habit = self.take(k), self.take(k)
+        nmf.active, nmf.company = self.take(k), self.take(k)
         nmf.gain, nmf.pull = self.take(k), self.take(k)
         nmf.heard, nmf.model, nmf.ratio = self.take(n), self.take(n), self.take(n)
         nmf.target, nmf.rest = self.take(n), self.take(n)

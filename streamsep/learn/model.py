@@ -21,6 +21,8 @@ SUFFIX = ".model"
 
 _HEADER = "model.json"
 _MOST_BYTES = 1 << 30
+_MOST_HEADER_BYTES = 1 << 16
+_MOST_MEMBERS = 64
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def load_model(path: Path) -> Model:
     with _opened(path) as file:
         if file.read(2) != b"PK":
             raise _foreign(path)
+        if path.stat().st_size > _MOST_BYTES:
+            raise _damaged(path, "it is larger than 1 GB")
         try:
             with zipfile.ZipFile(file) as archive:
                 return _read(archive, path)
@@ -90,9 +94,8 @@ def _opened(path: Path) -> io.BufferedReader:
 def _read(archive: zipfile.ZipFile, path: Path) -> Model:
     if _HEADER not in archive.namelist():
         raise _foreign(path)
-    if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-        raise _damaged(path, "it unpacks to more than 1 GB")
-    header = json.loads(archive.read(_HEADER))
+    _check_sizes(archive, path)
+    header = json.loads(_content(archive, _HEADER))
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise _foreign(path)
     if header["version"] > VERSION:
@@ -101,13 +104,29 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Model:
             f"({VERSION}); upgrade streamsep, or train the model again"
         )
     arrays = {
-        name.removesuffix(".npy"): _array(archive.read(name))
+        name.removesuffix(".npy"): _array(_content(archive, name))
         for name in archive.namelist()
         if name.endswith(".npy")
     }
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise _damaged(path, "it holds numbers that are not finite")
     return Model(str(header["kind"]), dict(header["meta"]), arrays, path.stem)
+
+
+def _check_sizes(archive: zipfile.ZipFile, path: Path) -> None:
+    members = archive.infolist()
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise _damaged(path, "it is packed in a way that streamsep never uses")
+    if sum(member.file_size for member in members) > _MOST_BYTES:
+        raise _damaged(path, "it unpacks to more than 1 GB")
+    if len(members) > _MOST_MEMBERS or archive.getinfo(_HEADER).file_size > _MOST_HEADER_BYTES:
+        raise _damaged(path, "it holds far more than a model does")
+
+
+def _content(archive: zipfile.ZipFile, name: str) -> bytes:
+    """A read with a bound unpacks no more than the member's declared size, even if that lies."""
+    with archive.open(name) as member:
+        return member.read(archive.getinfo(name).file_size + 1)
 
 
 def _array(content: bytes) -> NDArray[Any]:

@@ -60,6 +60,12 @@ def bases_of(models: Sequence[Model], window_ms: float, bin_hz: float, bins: int
     return np.concatenate([_fitted(model, window_ms, bin_hz, bins) for model in models])
 
 
+def random_bases(count: int, bins: int, seed: int = 0) -> Floats:
+    """Peaky, so that they grow apart. Drawn bin by bin, so a lower rate gets the same ones."""
+    bases = np.random.default_rng(seed).random((bins, count), np.float32).T ** 4 + np.float32(1e-4)
+    return bases / bases.sum(axis=1, keepdims=True)
+
+
 def _fitted(model: Model, window_ms: float, bin_hz: float, bins: int) -> Floats:
     stored, taught_ms = model.array("bases", 2), model.number("window_ms")
     if np.iscomplexobj(stored) or stored.min() < 0 or len(stored) > _MOST_BASES:

@@ -13,13 +13,14 @@ from streamsep.learn.teach import Trainer, teach
 @dataclass(frozen=True)
 class Tuning:
     inertia: float  # of the free activations, from one frame to the next
+    renewal: float  # the share of the free bases that start afresh in each adapt_s
     steady_pull: float  # of the tracker's activation toward the tracker's level
     steady_weight: float  # of the tracker's noise, added to what NMF finds
     fresh_target: float  # of a frame's magnitude, added to the last taught activations
     fresh_rest: float  # the same for the free ones
     caution: float  # free bases learn by a frame's share of noise to this power
     rest_anchor: float  # seconds of sound that their random start counts for
-    colour_caution: float  # the deformation learns by the target's share to this power
+    colour_caution: float  # the deformation learns by the target's matched share to this power
     colour_anchor: float  # seconds of sound that no deformation counts for
     noise_scale: float  # at a strength of one
     trust: float  # a factor on the a priori signal-to-noise ratio
@@ -39,18 +40,19 @@ class Target:
 TARGETS = {
     "speech": Target(
         Tuning(
-            inertia=0.4,
+            inertia=0.55,
+            renewal=0.25,
             steady_pull=0.25,
-            steady_weight=1.0,
-            fresh_target=0.7,
+            steady_weight=1.2,
+            fresh_target=0.4,
             fresh_rest=0.2,
             caution=3.0,
             rest_anchor=0.002,
             colour_caution=5.0,
-            colour_anchor=0.08,
-            noise_scale=0.9,
+            colour_anchor=0.02,
+            noise_scale=1.1,
             trust=0.65,
-            clean_db=33.0,
+            clean_db=31.5,
             shape_s=0.25,
         ),
         peak_cost=0.55,
@@ -62,6 +64,7 @@ TARGETS = {
     "instrument": Target(
         Tuning(
             inertia=0.0,
+            renewal=0.0,
             steady_pull=0.0,
             steady_weight=0.0,
             fresh_target=0.05,
@@ -69,7 +72,7 @@ TARGETS = {
             caution=0.0,
             rest_anchor=0.01,
             colour_caution=5.0,
-            colour_anchor=1.0,
+            colour_anchor=0.3,
             noise_scale=2.0,
             trust=1.0,
             clean_db=1000.0,

@@ -5,8 +5,7 @@ import numpy as np
 from streamsep._native.dsp.stft import Stft, sine_window
 from streamsep._native.nodes.mmse_stsa import MmseStsa
 from streamsep.errors import StreamsepError
-from streamsep.learn.nmf import Floats
-from streamsep.learn.target import bases_of
+from streamsep.learn.target import bases_of, random_bases
 from streamsep.nodes._targets import TARGETS, taught_models, trainer
 from streamsep.nodes.table import TEACH, NodeType, Param, Setup
 
@@ -22,7 +21,7 @@ PARAMS = [
     Param("floor_db", -30.0, "The most that is taken off.", unit="dB", range=(-60, 0)),
     Param(
         "smoothing_ms",
-        30.0,
+        20.0,
         "Memory of the signal-to-noise ratio. More is calmer, less keeps attacks.",
         unit="ms",
         range=(1, 1000),
@@ -49,7 +48,7 @@ PARAMS = [
         range=(-4, 4),
     ),
     Param("link", 1.0, "From a gain for each channel (0) to one for all, which keeps the image."),
-    Param("selectivity", 0.16, "How closely sound must match the target to be kept."),
+    Param("selectivity", 0.145, "How closely sound must match the target to be kept."),
     Param("deformation", 1.0, "How far the taught bases follow the target's actual colour."),
     Param(
         "adapt_s",
@@ -96,7 +95,7 @@ PARAMS = [
         "switch",
         live=False,
     ),
-    _fixed("iterations", 8, "NMF updates for each frame.", "", 1, 100),
+    _fixed("iterations", 9, "NMF updates for each frame.", "", 1, 100),
     _fixed("free_bases", 31, "Spectra that learn the noise.", "", 1, 256),
     _fixed("bases", 96, "Spectra to learn from teaching audio.", "", 1, 512),
     _fixed("band_hz", 8000.0, "Their top; above it the tracker works alone.", "Hz", 2000, 48000),
@@ -111,7 +110,7 @@ def _build(setup: Setup) -> MmseStsa:
         models = taught_models(setup["teach"], setup.values)
         taught = bases_of(models, setup["window_ms"], setup.rate / stft.size, stft.bins)
     cost = np.linalg.norm(taught, axis=1) ** target.peak_cost
-    free = _random_bases(setup["free_bases"], taught.shape[1])
+    free = random_bases(setup["free_bases"], taught.shape[1])
     return MmseStsa(setup, stft, asdict(target.tuning), taught, cost / (cost.mean() or 1), free)
 
 
@@ -137,12 +136,6 @@ def _stft(setup: Setup) -> Stft:
     hop = min(setup.frames(setup["hop_ms"]), span // 2)
     synthesis = sine_window(span) ** 2 / analysis[-span:]
     return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
-
-
-def _random_bases(count: int, bins: int) -> Floats:
-    """Peaky, so that they grow apart. Drawn bin by bin, so a lower rate gets the same ones."""
-    bases = np.random.default_rng(0).random((bins, count), np.float32).T ** 4 + np.float32(1e-4)
-    return bases / bases.sum(axis=1, keepdims=True)
 
 
 NODE = NodeType(

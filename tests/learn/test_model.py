@@ -75,6 +75,17 @@ def test_bad_arrays_are_damage(tmp_path, array):
         load_model(archive_with(tmp_path / "a.model", array))
 
 
+def test_what_could_exhaust_memory_is_refused(tmp_path):
+    archive_with(tmp_path / "long.model", meta={"text": "x" * 100000})
+    with zipfile.ZipFile(
+        archive_with(tmp_path / "packed.model"), "a", zipfile.ZIP_BZIP2
+    ) as archive:
+        archive.writestr("bases.npy", npy(np.ones(3)))
+    for path in tmp_path.iterdir():
+        with pytest.raises(StreamsepError, match="damaged"):
+            load_model(path)
+
+
 def test_missing_parts_are_damage():
     for ask in (lambda: MODEL.array("bases", 3), lambda: MODEL.number("credit")):
         with pytest.raises(StreamsepError, match="damaged"):

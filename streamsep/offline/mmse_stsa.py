@@ -1,0 +1,168 @@
+"""The method of Murota et al. on a whole file: each channel has its own NMF and its own prior."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from streamsep._native.dsp.amplitudes import estimate_gains
+from streamsep._native.dsp.stft import sine_window
+from streamsep.errors import StreamsepError
+from streamsep.learn.nmf import Factorization, Floats, padded
+from streamsep.learn.target import bases_of, random_bases
+from streamsep.nodes import mmse_stsa as live
+from streamsep.nodes._targets import taught_models
+from streamsep.nodes.table import Param
+from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress, stage
+from streamsep.offline.spectra import Framing
+from streamsep.processor import load
+
+_LIVE = {param.name: param for param in live.PARAMS}
+_USUAL: dict[str, Any] = {  # for an instrument; speech has the defaults of the `denoise` preset
+    "window_ms": 128,
+    "hop_ms": 32,
+    "iterations": 60,
+    "bases": 48,
+    "free_bases": 50,
+    "selectivity": 0.3,
+    "deformation": 0.3,
+    "prior": "adaptive",
+}
+_SHARED = ("band_hz", "strength", "floor_db", "smoothing_ms", "rho")
+_STEADY_SHARE = 0.2  # of the frames are taken to be noise alone, above the dictionary's band
+_PRIMING_S = 10
+
+
+def _by_target(name: str) -> Param:
+    text = f"{_LIVE[name].help} For an instrument: {_USUAL[name]}."
+    limits = (1, 100000) if name == "iterations" else None
+    return replace(_LIVE[name], default=None, help=text, limits=limits)
+
+
+def _is_speech(job: Job) -> bool:
+    return job.get("target", "instrument" if job.teach else "speech") == "speech"
+
+
+def _completed(job: Job) -> Job:
+    values = {name: job.get(name, usual) for name, usual in _USUAL.items()}
+    values["hop_ms"] = job.get("hop_ms", values["window_ms"] / 4)
+    return replace(job, values={**job.values, **values, "target": "instrument"})
+
+
+def _framing(job: Job) -> Framing:
+    window = sine_window(job.samples(job["window_ms"]))
+    return Framing(window, job.samples(job["hop_ms"]), job.frames)
+
+
+def fit_variances(
+    job: Job, magnitudes: Floats, taught: Floats, progress: Progress
+) -> tuple[Floats, Floats]:
+    """The powers of target and noise by supervised NMF (19), with deformed bases (20)."""
+    count, least = len(taught), 1 - 0.9 * job["deformation"]
+    free = random_bases(job["free_bases"], taught.shape[1], job["seed"])
+    fit = Factorization(magnitudes, np.vstack([taught, free]), fixed=count if least == 1 else 0)
+    for done in range(job["iterations"]):
+        fit.kl_step()
+        fit.rescale()
+        np.clip(fit.bases[:count], least * taught, taught / least, out=fit.bases[:count])
+        fit.activations[:, :count] /= 1 + job["selectivity"]
+        progress((done + 1) / job["iterations"])
+    target = fit.activations[:, :count] @ fit.bases[:count]
+    noise = fit.activations[:, count:] @ fit.bases[count:]
+    return target**2, noise**2
+
+
+def steady_variances(power: Floats) -> tuple[Floats, Floats]:
+    """The same without bases: the noise is steady, and its power exponentially distributed."""
+    noise = np.quantile(power, _STEADY_SHARE, axis=0) / -math.log(1 - _STEADY_SHARE)
+    return np.maximum(power - noise, 0), np.broadcast_to(noise, power.shape)
+
+
+def prior_shape(power: Floats, noise: Floats) -> float:
+    """rho from the target's kurtosis (8, 17), summed over bins as in the live node."""
+    a2, i2 = power.mean(0, np.float64), noise.mean(0, np.float64)
+    fourth = np.square(power).mean(0, np.float64) - np.square(noise).mean(0, np.float64)
+    squared = ((a2 - i2) ** 2).sum()
+    spread = (fourth - 4 * i2 * (a2 - i2)).sum() - squared
+    return float(squared / spread) if spread > 0 else 1.0
+
+
+def _gains(job: Job, power: Floats, taught: Floats, progress: Progress) -> Floats:
+    power /= power.mean() or 1
+    low, high = np.hsplit(power, [taught.shape[1]])
+    parts = fit_variances(job, np.sqrt(low), taught, progress), steady_variances(high)
+    target, noise = (padded(np.hstack(pair)) for pair in zip(*parts, strict=True))
+    noise *= job["strength"]
+    wide, rho = padded(power), job["rho"]
+    if job["prior"] == "adaptive":
+        rho = prior_shape(wide, wide * np.square(noise / (noise + target + 1e-20)))
+    alpha = math.exp(-job["hop_ms"] / job["smoothing_ms"])
+    floor = 10 ** (job["floor_db"] / 20) if job["strength"] else 1
+    gains = estimate_gains(wide, target, noise, rho, alpha, floor)
+    return np.maximum(gains[:, : power.shape[1]], floor)
+
+
+def _instrument(job: Job, audio: Audio, progress: Progress) -> Audio:
+    framing = _framing(job)
+    models = taught_models(job.teach, job.values)
+    taught = bases_of(models, job["window_ms"], job.rate / framing.size, framing.bins)
+
+    def kept(channel: int) -> Audio:
+        spectra = framing.analyse(audio[:, channel])
+        part = stage(progress, channel / job.channels, (channel + 1) / job.channels)
+        spectra *= _gains(job, np.square(abs(spectra)), taught, part)
+        return framing.synthesise(lambda some: spectra[None, some], 1)
+
+    return np.hstack([kept(channel) for channel in range(job.channels)])
+
+
+def _speech(job: Job, audio: Audio, progress: Progress) -> Audio:
+    """Fitted to a whole file, free bases take speech as readily as noise. The live node guards
+    against that, so it does the work, after a first hearing of the opening."""
+    given = {name: job[name] for name in (*_USUAL, *_SHARED) if job[name] is not None}
+    node = {"type": live.NODE.name, "prior": "fixed", **given}
+    processor = load({"nodes": {"split": node}}, job.rate, channels=job.channels, teach=job.teach)
+    processor.process(audio[: _PRIMING_S * job.rate])
+    kept = []
+    for start in range(0, len(audio), job.rate):
+        kept.append(processor.process(audio[start : start + job.rate]))
+        progress(start / len(audio))
+    kept.append(processor.process(np.zeros((processor.latency, job.channels), np.float32)))
+    return np.concatenate(kept)[processor.latency :]
+
+
+def _plan(job: Job) -> Needs:
+    if job.sources not in (None, 1, 2):
+        raise StreamsepError("mmse-stsa finds 1 source, the target, or 2, the target and the rest")
+    outputs = job.channels * (job.sources or 1)
+    if _is_speech(job):
+        return Needs(outputs, 8 * job.frames * job.channels)
+    job = _completed(job)
+    framing = _framing(job)
+    bases = job["free_bases"] + job["bases"] * max(1, len(job.teach))
+    return Needs(outputs, 56 * framing.cells + 8 * framing.frames * bases)
+
+
+def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
+    if _is_speech(job):
+        target = _speech(job, audio, progress)
+    else:
+        target = _instrument(_completed(job), audio, progress)
+    return np.hstack([target, audio - target]) if job.sources == 2 else target
+
+
+METHOD = Method(
+    "mmse-stsa",
+    "Keeps a taught instrument, or untaught speech, in each channel, and removes the rest.",
+    [
+        replace(_LIVE["target"], default=None, help="An instrument if taught, else speech."),
+        *map(_by_target, _USUAL),
+        *(_LIVE[name] for name in _SHARED),
+        replace(SEED, help="Of the random start, for an instrument."),
+    ],
+    _plan,
+    _run,
+    inputs=live.NODE.inputs,
+    teachable=True,
+)
