@@ -3,6 +3,7 @@
     python benchmarks/instruments.py YARDSTICK CASE...
 
 A case is a preset or a whole-file method, with any settings: duet, or t-nmf:nu=1,bases=32.
+untaught-cepstral-nmf gets no lessons, and is scored in the better order of its channels.
 Prints the mean SDR improvement in dB, as the yardstick scores it, over six pairs for each of:
 
     as taught   the yardstick's duets
@@ -32,6 +33,7 @@ from streamsep.nodes._ensemble import BASES, WINDOW
 from streamsep.offline import METHODS
 
 RATE = 16000
+UNTAUGHT = "untaught-"
 # Cents off pitch, cents of vibrato, and its frequency.
 MANNERS = {
     "oboe": (18, 15, 5.5),
@@ -98,6 +100,8 @@ def trained(lesson: Path, scratch: Path, window_ms: float, bases: int) -> Path:
 def separated(case: str, mix: np.ndarray, duet: Duet, scratch: Path) -> np.ndarray:
     name, _, listed = case.partition(":")
     settings = dict(setting.split("=") for setting in listed.split(",") if setting)
+    if name.startswith(UNTAUGHT):
+        return streamsep.separate(name.removeprefix(UNTAUGHT), mix, RATE, settings=settings)
     window_ms, bases = (p.parse(settings.get(p.name, p.default)) for p in (WINDOW, BASES))
     lessons = [trained(player.lesson, scratch, window_ms, bases) for player in duet]
     if name in METHODS:
@@ -114,7 +118,8 @@ def score(yardstick: dict, case: str, duet: Duet, skip_s: int, scratch: Path) ->
     outputs = separated(case, mix, duet, scratch).astype(float)
     scored = slice(skip_s * RATE, None)
     references = [source[scored, None] for source in sources]
-    return yardstick["score_taught"](references, mix[scored, None], outputs[scored])["sdri"]
+    scorer = yardstick["score_blind" if case.startswith(UNTAUGHT) else "score_taught"]
+    return scorer(references, mix[scored, None], outputs[scored])["sdri"]
 
 
 def main() -> None:
