@@ -41,15 +41,20 @@ def find_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
     return find_notes(mixture, sources, job.get("bases", UNTAUGHT_BASES), job["seed"], progress)
 
 
-def fit_student_t(
-    mixture: Mixture, parts: Parts, nu: float, steps: int, progress: Progress, fixed: int = 0
+def refined(
+    mixture: Mixture, parts: Parts, nu: float | None, steps: int, progress: Progress, fixed: int = 0
 ) -> Parts:
-    start = parts.squared()
-    powers = mixture.magnitudes[:, : mixture.fitted] ** 2
+    """Student-t updates, or without a nu more Kullback-Leibler ones."""
+    start, spectra = parts, mixture.magnitudes[:, : mixture.fitted]
+    if nu:
+        start, spectra = parts.squared(), spectra**2
     low, high = np.hsplit(start.bases, [mixture.fitted])
-    fit = Factorization(powers, low, start.activations, fixed=fixed, floor=FLOOR)
+    fit = Factorization(spectra, low, start.activations, fixed=fixed, floor=FLOOR)
     for done in range(steps):
-        fit.t_step(nu)
+        if nu:
+            fit.t_step(nu)
+        else:
+            fit.kl_step()
         progress((done + 1) / steps)
     return replace(start, bases=np.hstack([fit.bases, high]), activations=fit.activations)
 
@@ -86,13 +91,12 @@ def _plan(job: Job) -> Needs:
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     mixture = Mixture(job, audio)
     parts = find_parts(job, mixture, stage(progress, 0, 0.7))
-    if job["divergence"] == "t":
-        steps = job.get("iterations", usual_steps(job))
-        fixed = len(parts.bases) - _free_bases(job) if job.teach else 0
-        parts = fit_student_t(mixture, parts, job["nu"], steps, stage(progress, 0.7, 0.9), fixed)
-        if job.teach:  # as live, the magnitudes of one instrument's bases add
-            roots = np.sqrt(parts.bases), np.sqrt(parts.activations)
-            parts = Parts(*roots, parts.owners, parts.sources)
+    steps, progress = job.get("iterations", usual_steps(job)), stage(progress, 0.7, 0.9)
+    fixed = len(parts.bases) - _free_bases(job) if job.teach else 0
+    nu = job["nu"] if job["divergence"] == "t" else None
+    parts = refined(mixture, parts, nu, steps, progress, fixed)
+    if job.teach and parts.powers:  # as live, the magnitudes of one instrument's bases add
+        parts = Parts(np.sqrt(parts.bases), np.sqrt(parts.activations), parts.owners, parts.sources)
     return mixture.masked(parts)
 
 
@@ -105,7 +109,7 @@ METHOD = Method(
         Param(
             "iterations",
             None,
-            f"Student-t updates: {live.T_STEPS.default} if taught, else 20.",
+            f"Updates after the start: {live.T_STEPS.default} if taught, else 20.",
             "integer",
             range=(1, 100000),
         ),

@@ -45,9 +45,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     parts = t_nmf.find_parts(job, mixture, stage(progress, 0, 0.1))
     if job.teach:
         parts = _condensed(parts, _bases_each(job), job["seed"])
-    parts = t_nmf.fit_student_t(
-        mixture, parts, nu, t_nmf.usual_steps(job), stage(progress, 0.1, 0.15)
-    )
+    parts = t_nmf.refined(mixture, parts, nu, t_nmf.usual_steps(job), stage(progress, 0.1, 0.15))
     bands = slices(mixture.fitted, job["band_bins"] or mixture.fitted)
     model = Psdtf(mixture.spectra, parts.bases, parts.activations, bands, _FLOOR)
     for done in range(job["iterations"]):

@@ -4,14 +4,16 @@ import itertools
 
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 import streamsep
 from streamsep.learn.instruments import analysis_window
 from streamsep.offline.spectra import Framing
-from tests.instruments import chords, gain, improvised, odd_signals, tunes, write_scales
-from tests.support import noise
+from tests.instruments import chords, gain, improvised, note, odd_signals, tunes, write_scales
+from tests.support import aligned, noise
 
 every_method = pytest.mark.parametrize("method", ["t-nmf", "t-psdtf", "cepstral-nmf"])
 
@@ -111,3 +113,19 @@ def test_neither_cores_nor_level_change_anything(method, monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS")
     quiet = streamsep.separate(method, mix / 1024, 16000, settings=settings)
     np.testing.assert_array_equal(1024 * quiet, alone)
+
+
+@pytest.mark.parametrize("name", ["t-nmf", "t-psdtf", "cepstral-nmf", "duet", "duet-psdtf"])
+def test_partials_above_the_fitted_band_go_to_their_instrument(name, tmp_path):
+    rate, paths = 44100, [tmp_path / "a.wav", tmp_path / "b.wav"]
+    notes = [note(np.ones(30), hz, 1, rate) for hz in (523, 622)]
+    for path, sound in zip(paths, notes, strict=True):
+        soundfile.write(path, sound, rate, "FLOAT")
+    sources = np.array([np.kron(on, n) for on, n in zip([(1, 1), (0, 1)], notes, strict=True)])
+    if name.startswith("duet"):
+        processor = streamsep.load(name, rate, teach=paths, settings={"split.bases": 2})
+        outputs = aligned(processor, sources.sum(0)[:, None])
+    else:
+        outputs = separated(name, sources, rate, paths, bases=2)
+    high = signal.butter(8, 10000, "high", fs=rate, output="sos")
+    assert gain(signal.sosfilt(high, sources), signal.sosfilt(high, outputs, axis=0)) > 15
