@@ -1,7 +1,9 @@
 """The nodes t-nmf, t-psdtf and cepstral-nmf, and their presets."""
 
+import mido
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -170,6 +172,20 @@ def test_the_meter_names_who_is_sounding(preset, models):
         assert node.meters()["sounding"][k] > 0.95
     engine.process(np.zeros((4000, 1), np.float32))
     assert not node.meters()["sounding"].any()
+
+
+@every_preset
+def test_a_controller_solos_an_instrument(preset, models, cli, tmp_path):
+    sources, moves = tunes(), mido.MidiFile()
+    moves.add_track().append(mido.Message("control_change", control=27, value=127, time=960))  # 1 s
+    moves.save(tmp_path / "solo.mid")
+    soundfile.write(tmp_path / "mix.wav", sources.sum(0), 16000)
+    options = "--teach", models[0], "--teach", models[1], "--automation", tmp_path / "solo.mid"
+    cli("render", preset, tmp_path / "mix.wav", tmp_path / "part.wav", "--stems", *options)
+    first, second = (soundfile.read(tmp_path / f"part-{k}.wav")[0] for k in (1, 2))
+    assert si_sdr(sources[0, :12000], first[:12000]) > 10
+    assert not first[20000:].any()
+    assert si_sdr(sources[1], second) > 10
 
 
 def test_sources_are_muted_soloed_and_remixed(models):
