@@ -26,7 +26,7 @@ typedef struct {
     Tuning tuning;
     int bins;    /* padded */
     int guided;  /* those that the bases cover */
-    int rumble;  /* those below any voice */
+    int rumble;  /* those below most voices */
     int overlap; /* frames in a window */
     int tracked; /* whether the tracker's noise counts */
     float hop_s;
@@ -80,7 +80,7 @@ INLINE void follow_level(Ear *ear, const Rules *r) {
 }
 
 INLINE float above_rumble(const float *power, const Rules *r) {
-    int f = r->rumble + 1;
+    int f = r->rumble;
     float sum = 0;
     for (; f % TILE; f++) sum += power[f];
     return sum + nmf_total(power + f, r->bins - f);
@@ -188,7 +188,7 @@ KERNEL(void, find_gains, (Ear *ear, const Rules *r)) {
     float alpha = 1 - rate_of(r, r->smoothing_s);
     stsa_estimate(e, &prior, 0, r->guided, alpha, r->tuning.trust, r->floor);
     stsa_estimate(e, &prior, r->guided, r->bins, powf(alpha, 1 / slowness), 0, r->floor);
-    /* A clean recording keeps even its rumble. */
+    /* A clean recording keeps even its rumble and the thumps of its plosives. */
     for (int f = 0; f < r->rumble; f++) e->gain[f] += ear->clean * (1 - e->gain[f]);
 }
 

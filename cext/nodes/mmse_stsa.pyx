@@ -9,7 +9,7 @@ from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.dsp.stsa cimport Estimate, GainTable, stsa_tabulate
 from streamsep._native.engine.spectral cimport SpectralNode
 
-cdef double RUMBLE_HZ = 50
+cdef double RUMBLE_HZ = 100
 cdef int ARRAYS = 32  # for each ear, apart from those shaped like the bases; some to spare
 
 
