@@ -16,6 +16,7 @@ from streamsep.learn.nmf import Factorization, Floats
 from streamsep.learn.teach import Progress, Trainer
 
 KIND = "target"
+# Trained on LibriSpeech (Panayotov, Chen, Povey and Khudanpur; CC BY 4.0), as docs/models.md says.
 SPEECH_MODEL = Path(__file__).with_name("speech.model")
 
 _ITERATIONS = 80
