@@ -1,8 +1,8 @@
 version: 1
-description: Instruments on two to eight microphones, at 128 ms; one on each output
+description: Instruments on two to eight microphones, at 32 ms; one on each output
 inputs: [2, 8]
 nodes:
-  split: {type: ilrma, analysis_ms: 512, lookahead_ms: 96, mask_ms: 32, window_s: 30}
+  split: {type: ilrma, analysis_ms: 384, lookahead_ms: 16, mask_ms: 16, mask: 0.1, window_s: 30}
   mix: {type: mix}
 midi:
   - {cc: 1, param: split.mask, range: [0, 1]}
