@@ -1,11 +1,13 @@
 """Signals and measures that many tests share."""
 
-import itertools
 from pathlib import Path
 
 import numpy as np
 import soundfile
 from scipy import signal
+
+from streamsep.audio.scoring import gains
+from streamsep.audio.scoring import si_sdr as si_sdr
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")
 RATE = 16000  # of the recordings
@@ -37,11 +39,6 @@ def in_blocks(processor, samples, sizes):
     return np.concatenate([processor.process(block) for block in blocks])
 
 
-def si_sdr(reference, estimate):
-    wanted = reference * (reference @ estimate) / (reference @ reference)
-    return 10 * np.log10((wanted @ wanted) / ((estimate - wanted) @ (estimate - wanted) + 1e-30))
-
-
 def room_response(delays, seed, decay_s=0.15, reverberation=0.1):
     """Taps by microphones: a direct path with these delays in frames, then a decaying tail that
     has `reverberation` times its energy."""
@@ -67,8 +64,4 @@ def two_talkers(seconds):
 def improvement(sources, mix, outputs, skip_s=0.0):
     """The mean gain in SI-SDR over the first microphone, in the channel order that fits best."""
     start = int(skip_s * RATE)
-    sources, mix, outputs = sources[:, start:], mix[start:, 0], outputs[start:].T
-    return max(
-        np.mean([si_sdr(s, y) - si_sdr(s, mix) for s, y in zip(sources, order, strict=True)])
-        for order in itertools.permutations(outputs, len(sources))
-    )
+    return np.mean(gains(sources[:, start:], mix[start:, 0], outputs[start:].T))

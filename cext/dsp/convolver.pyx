@@ -3,9 +3,7 @@
 from libc.string cimport memcpy, memmove, memset
 
 from streamsep._native.dsp.fft cimport Fft, fft_size
-from streamsep._native.dsp.memory cimport Memory, floats_of, padded
-
-import numpy as np
+from streamsep._native.dsp.memory cimport Memory, padded
 
 
 cdef extern from "dsp/convolver.h" nogil:
@@ -97,23 +95,3 @@ cdef class Convolver:
     cdef void reset(self) noexcept nogil:
         memset(self.recent[0], 0, self.inputs * self.running.fft.size * sizeof(float))
         memset(self.spectra, 0, self.running.tiles * self.running.terms * 2 * TILE * sizeof(float))
-
-    def load(self, filters, bint gently):
-        """Switch to filters given as outputs by inputs by taps."""
-        for output, input in np.ndindex(self.outputs, self.inputs):
-            taps = np.ascontiguousarray(filters[output, input], np.float32)
-            self.prepare(output, input, floats_of(taps, len(taps)), len(taps))
-        self.switch(gently)
-
-    def apply(self, block):
-        """One step on channels by `hop` samples."""
-        cdef float* x[64]
-        cdef float* y[64]
-        block = np.ascontiguousarray(block, np.float32)
-        result = np.empty((self.outputs, self.hop), np.float32)
-        for channel in range(self.inputs):
-            x[<int>channel] = floats_of(block[channel], self.hop)
-        for channel in range(self.outputs):
-            y[<int>channel] = floats_of(result[channel], self.hop)
-        self.step(x, y)
-        return result

@@ -41,10 +41,11 @@ INLINE void pose_step(const Problem *p, const State *s, float *images, int sourc
     Matrix q, inverse;
     Row target;
     FOR_ENTRIES(i, j, mics) q[i][j] = target[j] = CZERO;
-    int modelled = bin < s->tiles * TILE;
-    if (modelled) gather(q, target, p, s, images, source, mic, bin, mics);
+    ivec unheard = lane_numbers() + bin < DC_BINS;
+    if (bin < s->tiles * TILE) gather(q, target, p, s, images, source, mic, bin, mics);
+    else unheard = ~(ivec){0};
     /* Where the data say nothing, each source gets an equal part of the microphone. */
-    vec prior = 1e-6f * trace(q, mics) + (modelled ? 1e-5f : 1e-2f);
+    vec prior = 1e-6f * trace(q, mics) + choose(unheard, splat(0.1f), splat(1e-5f));
     add_to_diagonal(q, prior, mics);
     target[mic].re += prior / (float)p->sources;
     cvec delay = cload(p->delay + bin, p->delay + p->stride + bin);

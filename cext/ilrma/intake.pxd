@@ -12,6 +12,7 @@ cdef class Intake:
     cdef float* frame
     cdef float** re  # a spectrum for each microphone
     cdef float** im
+    cdef bint clipped
     cdef int remembered, next
     cdef float** recent  # the power of each core band, then their sum, in the last frames
 

@@ -5,11 +5,15 @@ from libc.math cimport sqrtf
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.envelopes cimport Envelopes
-from streamsep._native.ilrma.state cimport TILE
+from streamsep._native.ilrma.state cimport DC_BINS, TILE
 
 # Steady noise seldom stands this far above its low, and hardly ever in this many bands.
 cdef float RISE = 6
 cdef int LIVELY_BANDS = 5
+
+
+cdef extern from "ilrma/intake.h" nogil:
+    bint is_clipped(const float* samples, int count)
 
 
 cdef class Intake:
@@ -27,21 +31,26 @@ cdef class Intake:
         cdef const float* samples
         cdef const float* window = self.window
         cdef float* frame = self.frame
+        self.clipped = False
         for mic in range(self.mics):
             samples = audio[mic] + start
+            self.clipped |= is_clipped(samples, self.fft.size)
             for i in range(self.fft.size):
                 frame[i] = samples[i] * window[i]
             self.fft.forward(frame, self.re[mic], self.im[mic])
+            for i in range(<int>DC_BINS):
+                self.re[mic][i] = self.im[mic][i] = 0
 
     cdef float assess(self) noexcept nogil:
         """The gain that makes the frame's level independent of the input's, or zero to drop it.
 
         ILRMA learns from changes of level. So a frame is kept only if several bands stand above
-        their recent low, which silence, steady noise, hum and DC do not.
+        their recent low, which silence, steady noise and hum do not. A clipped frame is no
+        longer a sum of the sources.
         """
         cdef int band, mic, f, i, lively = 0, core = self.envelopes.core
         cdef const int* edges = self.envelopes.edges
-        cdef float power, low, everything = 0, loudness = 0, loudest = 0
+        cdef float power, low, everything = 0, loudness, loudest = 0
         self.next = (self.next + 1) % self.remembered
         for band in range(core):
             power = 0
@@ -50,15 +59,14 @@ cdef class Intake:
                     power += self.re[mic][f] * self.re[mic][f] + self.im[mic][f] * self.im[mic][f]
             self.recent[band][self.next] = power
             everything += power
-            if band:
-                loudness += power / (self.mics * TILE * edges[core])
+        loudness = everything / (self.mics * TILE * edges[core])
         self.recent[core][self.next] = loudness
         for band in range(core):
             low = power = self.recent[band][self.next]
             for i in range(self.remembered):
                 low = min(low, self.recent[band][i])
             lively += power > RISE * low + 1e-7 * everything
-        if lively < LIVELY_BANDS or loudness < 1e-18 or not self.has_two_channels():
+        if lively < LIVELY_BANDS or loudness < 1e-18 or self.clipped or not self.has_two_channels():
             return 0
         for i in range(self.remembered):
             loudest = max(loudest, self.recent[core][i])

@@ -6,6 +6,7 @@
 #include "dsp/matrix.h"
 
 #define MAX_BASES 32
+#define DC_BINS 2 /* live, these are left out: a converter's offset is no source, however large */
 
 typedef struct {
     int mics;         /* and sources, which are the rows of W */

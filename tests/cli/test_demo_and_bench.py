@@ -1,0 +1,39 @@
+import json
+import re
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.support import RATE, speech
+
+
+def figures(text):
+    gains = re.search(r"improvement +(\S+) dB and (\S+) dB", text)
+    return min(map(float, gains.groups())), float(re.search(r"latency +(\S+) ms", text)[1])
+
+
+def test_the_demo_separates_its_own_scene(cli, tmp_path):
+    gain, latency = figures(cli("demo", cwd=tmp_path).stdout)
+    declared = json.loads(cli("check", "two-talkers", "--json").stdout)["latency_ms"]
+    assert gain > 6
+    assert latency == pytest.approx(declared, abs=0.006)
+    before, after = (soundfile.read(tmp_path / "demo" / n)[0] for n in ("before.wav", "after.wav"))
+    assert np.corrcoef(before.T)[0, 1] > 0.4 > np.corrcoef(after.T)[0, 1]
+
+
+def test_the_demo_takes_two_files(cli, tmp_path):
+    files = [tmp_path / "one.flac", tmp_path / "two.wav"]
+    for talker, path in enumerate(files):
+        soundfile.write(path, 0.03 * speech(talker, 9 + 15 * talker), RATE)
+    assert figures(cli("demo", *files, "-o", tmp_path / "out").stdout)[0] > 6
+    assert "two files or none" in cli("demo", files[0], status=2).stderr
+    soundfile.write(files[0], np.zeros(100), RATE)
+    assert "one.flac is silent" in cli("demo", *files, status=2).stderr
+
+
+def test_bench_counts_the_learner(cli):
+    report = json.loads(cli("bench", "two-talkers", "--seconds", 2, "--json").stdout)
+    assert 0 < report["callback_mean"] <= report["callback_max"] >= report["callback_p999"]
+    assert report["learner"] > 0
+    assert report["cpu"] == pytest.approx(report["callback_mean"] + report["learner"])

@@ -1,0 +1,100 @@
+"""ILRMA and what surrounds it, in plain NumPy.
+
+x is microphones by frames by bins, w bins by sources by microphones, bases sources by bases by
+bins, and activations sources by frames by bases.
+"""
+
+import itertools
+
+import numpy as np
+from scipy import linalg
+
+
+def demixed(w, x):
+    return np.einsum("fnm,mtf->ntf", w, x)
+
+
+def objective(w, x, bases, activations):
+    """Hosotani (2022), the negative log-likelihood."""
+    variance = activations @ bases
+    fit = (abs(demixed(w, x)) ** 2 / variance + np.log(variance)).sum()
+    return fit - 2 * x.shape[1] * np.log(abs(np.linalg.det(w))).sum()
+
+
+def update_source_model(power, bases, activations):
+    """Algorithm 1, lines 6 and 7."""
+    variance, across = activations @ bases, activations.swapaxes(1, 2)
+    bases = bases * np.sqrt((across @ (power / variance**2)) / (across @ (1 / variance)))
+    variance, across = activations @ bases, bases.swapaxes(1, 2)
+    return bases, activations * np.sqrt((power / variance**2) @ across / ((1 / variance) @ across))
+
+
+def covariances(x, weights):
+    return np.einsum("ntf,itf,jtf->nfij", weights, x, x.conj()) / x.shape[1]
+
+
+def project_rows(w, u):
+    """Lines 9 and 10."""
+    w = w.copy()
+    for n in range(w.shape[1]):
+        column = np.linalg.inv(w @ u[n])[:, :, n]
+        power = np.einsum("fi,fij,fj->f", column.conj(), u[n], column).real
+        w[:, n] = column.conj() / np.sqrt(power)[:, None]
+    return w
+
+
+def project_pairs(w, u):
+    w = w.copy()
+    for f, (a, b) in itertools.product(range(len(w)), itertools.combinations(range(len(u)), 2)):
+        rows = w[f, [a, b]]
+        first, second = (rows @ u[n, f] @ rows.conj().T for n in (a, b))
+        values, vectors = linalg.eigh(first, second)
+        w[f, a] = vectors[:, 0].conj() @ rows / np.sqrt(values[0])
+        w[f, b] = vectors[:, 1].conj() @ rows
+    return w
+
+
+def project_back(w, bases):
+    """Lines 11, 12 and 14."""
+    scale = np.linalg.inv(w)[:, 0]
+    return w * scale[:, :, None], bases * (abs(scale) ** 2).T[:, None]
+
+
+def reanalysed(y, spatial_window, source_window, hop):
+    """Equation 3.6."""
+    size, frames = len(spatial_window), y.shape[1]
+    signal, overlap = np.zeros((len(y), frames * hop + size)), np.zeros(frames * hop + size)
+    for t in range(frames):
+        signal[:, t * hop : t * hop + size] += np.fft.irfft(y[:, t], size) * spatial_window
+        overlap[t * hop : t * hop + size] += spatial_window**2
+    signal /= np.maximum(overlap, 0.01)
+    cuts = [signal[:, t * hop : t * hop + size] * source_window for t in range(frames)]
+    return np.fft.rfft(np.stack(cuts, 1))
+
+
+def masked_covariances(w, x):
+    """Each source's share of the squared levels, a level being the mean over eight bins."""
+    power = abs(demixed(w, x)) ** 2
+    level = (power / power.mean(1).sum(0)).reshape(*power.shape[:2], -1, 8).mean(3).repeat(8, 2)
+    return covariances(x, level**2 / (level**2).sum(0))
+
+
+def fitted(q, target, taps, lookahead):
+    """The taps (microphones by taps) that solve taps(H Q) = taps(target e^(-i w lookahead)),
+    given for bins up to half the sample rate."""
+    mics, lags = q.shape[1], np.subtract.outer(np.arange(taps), np.arange(taps))
+    system = np.fft.irfft(q, axis=0)[lags].transpose(3, 0, 2, 1).reshape(mics * taps, -1)
+    wanted = np.roll(np.fft.irfft(target, axis=0), lookahead, 0)[:taps]
+    return np.linalg.solve(system, wanted.T.ravel()).reshape(mics, taps)
+
+
+def residual_mask(y, mic, power, strength):
+    """y is sources by images by bins, and mic images by bins; `power` is the smoothed power of each
+    source and then of the microphones."""
+    heard, power = power[-1], power[:-1, None]
+    others = power.sum(0) - power
+    y = y * np.sqrt(np.minimum(2 * heard / power, 1))
+    kept = y * power / (power + strength * others)
+    offered = (y - kept) / others
+    unclaimed = 0.3 * (power / power.sum(0)) ** 2 * (mic - y.sum(0))
+    return kept + 0.6 * power * (offered.sum(0) - offered) + unclaimed
