@@ -51,11 +51,12 @@ INLINE int any(ivec where) {
 }
 
 INLINE void realign_step(const State *s, Work *work, int bin, const float *reference,
-                         const int mics) {
+                         const float *pull, const int mics) {
     vec match[MAX_ORDER][MAX_ORDER], floor = QUIET * total_power(s, bin);
     const float *power = work->power + bin % TILE;
     int capacity = s->capacity, frames = s->frames;
-    FOR_ENTRIES(n, k, mics) match[n][k] = splat(0);
+    FOR_ENTRIES(n, k, mics)
+        match[n][k] = pull[k] * load(s->mean + n * s->stride + bin) / total_power(s, bin);
     for (int t = 0; t < frames; t++) {
         vec share[MAX_ORDER], total = floor;
         for (int n = 0; n < mics; n++) total += share[n] = load(power + (n * capacity + t) * TILE);
@@ -75,9 +76,11 @@ INLINE void realign_step(const State *s, Work *work, int bin, const float *refer
             }
 }
 
-/* In each bin, order the rows so that their shares of the power follow the reference envelope. */
-KERNEL(void, realign_bins, (const State *s, Work *work, int tile, const float *reference)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, reference)
+/* In each bin, order the rows so that their shares of the power follow the reference envelope.
+ * pull[k] draws the row with the most power to place k. */
+KERNEL(void, realign_bins,
+       (const State *s, Work *work, int tile, const float *reference, const float *pull)) {
+    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, reference, pull)
 }
 
 /* weight = each source's share of the tile's squared levels */

@@ -20,6 +20,7 @@ cdef class Envelopes:
     cdef float* tile_level
     cdef float** contrast
     cdef float* agreement  # core by core
+    cdef float solitude  # 1 if all sound comes from one place, 0 if not; the owner sets it
     cdef float* row_level  # the mean of overall_level
 
     cdef void add_frame(self, int t, float** re, float** im) noexcept nogil

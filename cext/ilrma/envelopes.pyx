@@ -14,7 +14,9 @@ from streamsep._native.ilrma.state cimport MAX_ORDER, TILE, State, Work
 cdef extern from "ilrma/envelopes.h" nogil:
     const float QUIET
     void measure_levels(const State* s, Work* work, int tile, float* level)
-    void realign_bins(const State* s, Work* work, int tile, const float* reference)
+    void realign_bins(
+        const State* s, Work* work, int tile, const float* reference, const float* pull
+    )
     void exchange_tile(const State* s, int tile, int a, int b)
     void soft_masks(const State* s, Work* work, const float* level)
     float dot(const float* a, const float* b, int count)
@@ -31,6 +33,9 @@ cdef float NEAR = 0.4, OVERALL = 0.15
 # With few frames a row can fit anything. So a weak row is taken to be as steady as if it had heard
 # the other rows for this many frames, which keeps it from carving up a lone talker.
 cdef float STEADY_FRAMES = 0.25
+# When all sound comes from one place, its louder part joins the louder row, on the strength of
+# this many frames. Otherwise a lone talker can drift from row to row, band by band.
+cdef float LONE_FRAMES = 80
 
 
 def band_edges(int tiles, double tile_hz):
@@ -144,7 +149,10 @@ cdef class Envelopes:
         """With the tile's powers at hand: order its rows, and enter its levels."""
         cdef int n, first
         cdef float part = 1.0 / (self.edges[band + 1] - self.edges[band])
-        realign_bins(self.s, self.work, tile, self.reference)
+        cdef float pull[MAX_ORDER]
+        for n in range(self.s.mics):
+            pull[n] = LONE_FRAMES * self.solitude * self.row_level[n]
+        realign_bins(self.s, self.work, tile, self.reference, pull)
         measure_levels(self.s, self.work, tile, self.tile_level)
         for n in range(self.s.mics):
             first = n * self.s.capacity

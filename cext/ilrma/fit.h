@@ -41,7 +41,7 @@ INLINE void pose_step(const Problem *p, const State *s, float *images, int sourc
     Matrix q, inverse;
     Row target;
     FOR_ENTRIES(i, j, mics) q[i][j] = target[j] = CZERO;
-    ivec unheard = lane_numbers() + bin < DC_BINS;
+    ivec unheard = lane_numbers() + bin < RUMBLE_BINS;
     if (bin < s->tiles * TILE) gather(q, target, p, s, images, source, mic, bin, mics);
     else unheard = ~(ivec){0};
     /* Where the data say nothing, each source gets an equal part of the microphone. */

@@ -5,7 +5,7 @@ from libc.math cimport sqrtf
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.envelopes cimport Envelopes
-from streamsep._native.ilrma.state cimport DC_BINS, TILE
+from streamsep._native.ilrma.state cimport RUMBLE_BINS, TILE
 
 # Steady noise seldom stands this far above its low, and hardly ever in this many bands.
 cdef float RISE = 6
@@ -38,7 +38,7 @@ cdef class Intake:
             for i in range(self.fft.size):
                 frame[i] = samples[i] * window[i]
             self.fft.forward(frame, self.re[mic], self.im[mic])
-            for i in range(<int>DC_BINS):
+            for i in range(<int>RUMBLE_BINS):
                 self.re[mic][i] = self.im[mic][i] = 0
 
     cdef float assess(self) noexcept nogil:

@@ -6,7 +6,9 @@
 #include "dsp/matrix.h"
 
 #define MAX_BASES 32
-#define DC_BINS 2 /* live, these are left out: a converter's offset is no source, however large */
+/* Live, these are left out. Offsets and rumble can be louder than any source, and their wavelengths
+ * are too long for the microphones to tell where they come from. */
+#define RUMBLE_BINS 8
 
 typedef struct {
     int mics;         /* and sources, which are the rows of W */

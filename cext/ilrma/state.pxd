@@ -5,7 +5,7 @@ cdef extern from "ilrma/state.h" nogil:
         TILE
         MAX_ORDER
         MAX_BASES
-        DC_BINS
+        RUMBLE_BINS
 
     ctypedef struct State:
         int mics, bases, frames, capacity, tiles

@@ -9,4 +9,5 @@ ctypedef struct Bearing:
 cdef Bearing bearing(
     const State* s, float* images, int source, double bin_hz, double spacing_m
 ) noexcept nogil
+cdef float solitude(const State* s, float* images, double bin_hz) noexcept nogil
 cdef float separation_db(const State* s, float* images, int source, double bin_hz) noexcept nogil

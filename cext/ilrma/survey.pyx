@@ -45,6 +45,24 @@ cdef Bearing bearing(
     return Bearing(2 * best - 90, match[best] / (end - first))
 
 
+cdef float solitude(const State* s, float* images, double bin_hz) noexcept nogil:
+    """Near one while the first and the last microphone are coherent, as only one source is."""
+    cdef size_t last = s.mics - 1
+    cdef int n, f, count = 0
+    cdef double first_power, last_power, re, im, incoherence = 0
+    cdef const float* image
+    for f in range(<int>(500 / bin_hz), min(<int>(3500 / bin_hz), <int>s.stride), 4):
+        first_power = last_power = re = im = 0
+        for n in range(s.mics):
+            image = hermitian_of(s, images, n) + f
+            first_power += image[0]
+            last_power += image[last * (s.mics + 1) * s.stride]
+            re, im = re + image[last * s.stride], im + image[last * s.mics * s.stride]
+        incoherence += 1 - (re * re + im * im) / (first_power * last_power + 1e-30)
+        count += 1
+    return <float>(1 / (1 + (incoherence / count / 0.11) ** 4))
+
+
 cdef double passed(const State* s, const float* image, int row, int f) noexcept nogil:
     """w R w^H: the power that a row of W lets through of a source with covariance R."""
     cdef const float* w = s.w + 2 * row * s.mics * s.stride + f
@@ -64,7 +82,8 @@ cdef double passed(const State* s, const float* image, int row, int f) noexcept 
 cdef float separation_db(const State* s, float* images, int source, double bin_hz) noexcept nogil:
     """By how much a source stands out more in its row of W than at the first microphone.
 
-    A blind estimate from the frames that W was learned on, so it flatters.
+    A blind and cautious estimate: the masks behind the covariances let some of each source
+    count as the others.
     """
     cdef double before[2]
     cdef double after[2]

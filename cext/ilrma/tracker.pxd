@@ -28,7 +28,7 @@ cdef class Tracker:
     cdef list reanalyses
     cdef void* reanalysis[MAX_ORDER]
     cdef int sources, hop, batch
-    cdef double frames_per_s
+    cdef double frames_per_s, bin_hz
     cdef float** re  # a frame's rows
     cdef float** im
     cdef float* images  # a covariance for each source

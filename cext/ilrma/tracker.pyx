@@ -10,6 +10,7 @@ from streamsep._native.ilrma.intake cimport Intake
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.reanalysis cimport Reanalysis
 from streamsep._native.ilrma.state cimport State
+from streamsep._native.ilrma.survey cimport solitude
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
 cdef double TOP_HZ = 20000
@@ -40,7 +41,7 @@ cdef class Tracker:
         cdef double bin_hz = rate / len(window)
         cdef int n, bins = min(len(window) // 2 + 1, round(TOP_HZ / bin_hz))
         self.memory, self.hop, self.batch, self.frames_per_s = Memory(), hop, batch, rate / hop
-        self.sources = sources
+        self.sources, self.bin_hz = sources, bin_hz
         capacity = round(longest_s * self.frames_per_s) + batch
         self.model = Model(mics, bases, bins, capacity, FLOOR)
         self.envelopes = Envelopes(self.model, bin_hz)
@@ -83,6 +84,7 @@ cdef class Tracker:
             self.notice_change(fresh)
         self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
         self.envelopes.summarise()
+        self.envelopes.solitude = solitude(s, self.images, self.bin_hz)
         self.promote_loudest()
         if not self.modelled and self.settled_s > YOUNG_S:
             self.start_model()

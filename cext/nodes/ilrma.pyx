@@ -117,7 +117,7 @@ cdef class Ilrma(Node):
 
     cdef void learn(self) noexcept nogil:
         cdef State* s = &self.tracker.model.s
-        cdef double bin_hz = self.rate / self.fit.fft.size
+        cdef double bin_hz = self.tracker.bin_hz
         cdef int source, image
         if self.orders.restart:
             self.pass_through()

@@ -1,7 +1,6 @@
 """The entry point: the commands, and errors as a line on standard error."""
 
 import importlib
-import importlib.util
 import io
 import os
 import signal
@@ -61,8 +60,7 @@ def _application() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in COMMANDS:
-        if importlib.util.find_spec(f"streamsep.cli.{name}"):
-            app.command()(getattr(importlib.import_module(f"streamsep.cli.{name}"), name))
+        app.command()(getattr(importlib.import_module(f"streamsep.cli.{name}"), name))
     return app
 
 

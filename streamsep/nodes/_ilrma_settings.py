@@ -54,7 +54,7 @@ LIVE = (
 )
 METERS = {
     "direction_deg": "Where each source is, from -90 (first microphone's side) to 90.",
-    "separation_db": "A blind, optimistic estimate of how far each source is lifted.",
+    "separation_db": "A blind, cautious estimate of how far each source is lifted.",
     "history_s": "The sound that the filters are learned from.",
     "effort": "1, or the share of its work that the learner does because it was late.",
 }

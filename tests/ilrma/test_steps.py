@@ -79,6 +79,10 @@ def test_the_fit_solves_its_normal_equations(handles, mics, source, mic):
     room = settled(handles, x, w)
     images, g = room.covariances, np.linalg.inv(w)[:, mic, source, None] * w[:, source]
     q, target = images.sum(0), np.einsum("fi,fij->fj", g, images[source])
+    # The lowest bins are drawn towards an equal part of the microphone.
+    prior = 0.1 * (abs(reference.demixed(w, x)) ** 2).mean() * mics
+    q[:8] += prior * np.eye(mics)
+    target[:8, mic] += prior / mics
     wanted = reference.fitted(np.r_[q, 0 * q[:1]], np.r_[target, 0 * g[:1]], 64, 8)
     # The spectrum is flat, so the kernel's weighting of the bins makes almost no difference.
     error = room.fit(source, mic, 64, 8, steps=12) - wanted

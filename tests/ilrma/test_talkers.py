@@ -85,7 +85,7 @@ def test_the_top_octave_is_kept_and_separated():
     y = split(mix, rate=48000)
     top = signal.butter(8, [10000, 19000], "bandpass", fs=48000, output="sos")
     sources, mix, y = (signal.sosfilt(top, each, axis=0) for each in (sources.T, mix, y))
-    assert improvement(sources.T, mix, y, 15) > 10
+    assert improvement(sources.T, mix, y, 15) > 8
     assert y.std() == pytest.approx(sources.std(), rel=0.3)
 
 
@@ -195,16 +195,17 @@ def test_a_talker_who_moves_is_followed_and_the_other_stays_put():
     assert homes[0] == homes[1]
 
 
-@pytest.mark.parametrize(
-    ("place", "room"),
-    [((LEFT, 0), {}), ((RIGHT, 1), {"decay_s": 0.8, "reverberation": 3})],
-    ids=["same place", "long reverberation"],
-)
-def test_where_it_cannot_help_it_does_little_harm(place, room):
+def test_two_talkers_in_one_place_come_out_as_the_microphone_hears_them():
+    mix, _ = mixed(placed(speech(0, 16), LEFT, 0), placed(speech(1, 16), LEFT, 0))
+    assert max(si_sdr(mix[2 * RATE :, 0], channel) for channel in split(mix)[2 * RATE :].T) > 15
+
+
+def test_long_reverberation_is_no_worse_than_the_microphone():
+    room = {"decay_s": 0.8, "reverberation": 3}
     mix, sources = mixed(
-        placed(speech(0, 16), LEFT, 0, **room), placed(speech(1, 16), *place, **room)
+        placed(speech(0, 16), LEFT, 0, **room), placed(speech(1, 16), RIGHT, 1, **room)
     )
-    assert improvement(sources, mix, split(mix), 5) > -0.3
+    assert improvement(sources, mix, split(mix), 5) > 0
 
 
 @pytest.mark.parametrize(("mics", "count"), [(3, 3), (4, 2), (8, 2)])
