@@ -23,7 +23,7 @@ def speech(talker, seconds):
     files = sorted((RECORDINGS / ("librivox", "cards")[talker]).glob("*.wav"))
     assert files, "the package pocketsphinx-testdata is missing"
     samples = np.resize(np.concatenate([soundfile.read(f)[0] for f in files]), int(seconds * RATE))
-    return samples / samples.std()
+    return (samples - samples.mean()) / samples.std()
 
 
 def aligned(processor, samples):

@@ -41,7 +41,7 @@ cdef class Model:
         for thread in range(threads):
             self.work[thread].power = memory.floats(mics * frames * TILE)
             self.work[thread].weight = memory.floats(mics * frames * TILE)
-            self.work[thread].sums = memory.floats(mics * frames * bases * 2 * TILE)
+            self.work[thread].sums = memory.floats(mics * frames * bases * TILE)
         self.restart()
 
     cdef void restart(self) noexcept nogil:

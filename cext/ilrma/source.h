@@ -6,6 +6,7 @@
 typedef struct {
     vec basis[MAX_BASES], mean, floor;
     const float *activation, *power;
+    float *inverse;
 } Source;
 
 INLINE float *basis_of(const State *s, int n, int k, int bin) {
@@ -18,6 +19,7 @@ INLINE void load_source(Source *to, const State *s, const Work *work, int n, int
     to->floor = s->floor * to->mean;
     to->activation = s->activation + (size_t)n * s->capacity * bases;
     to->power = row_of(s, work->power, n) + bin % TILE;
+    to->inverse = row_of(s, work->weight, n) + bin % TILE;
 }
 
 /* [T V] at frame t */
@@ -27,13 +29,23 @@ INLINE vec variance(const Source *source, int t, int bases) {
     return sum;
 }
 
+/* Divisions get a loop of their own: amid the sums, their latency would stall the processor. */
+INLINE void invert_variances(const Source *source, int frames, int bases) {
+    for (int t = 0; t < frames; t++)
+        store(source->inverse + t * TILE, 1 / variance(source, t, bases));
+}
+
 INLINE void bases_step(const State *s, Work *work, int n, int bin, const int bases) {
     Source source;
     vec above[MAX_BASES], below[MAX_BASES];
     load_source(&source, s, work, n, bin, bases);
     for (int k = 0; k < bases; k++) above[k] = below[k] = splat(1e-30f);
+    invert_variances(&source, s->frames, bases);
+    /* This loop leaves the memory idle, so it fetches the next tile meanwhile. */
+    const float *next = tile_of(s, s->x, bin / TILE + 1) + (size_t)n * s->capacity * 2 * TILE;
     for (int t = 0, frames = s->frames; t < frames; t++) {
-        vec inverse = 1 / variance(&source, t, bases);
+        __builtin_prefetch(next + t * 2 * TILE, 0, 2);
+        vec inverse = load(source.inverse + t * TILE);
         vec excess = load(source.power + t * TILE) * inverse * inverse;
         for (int k = 0; k < bases; k++) {
             above[k] += excess * source.activation[t * bases + k];
@@ -51,17 +63,29 @@ KERNEL(void, update_bases, (const State *s, Work *work, int tile)) {
         FOR_LANES(lane) WITH_ORDER(s->bases, bases_step, s, work, n, tile * TILE + lane)
 }
 
+/* The lower (0) or upper (1) half of a, followed by the same half of b. */
+INLINE vec halves(vec a, vec b, const int which) {
+    ivec i = lane_numbers();
+    return shuffle(a, b, i % (LANES / 2) + which * LANES / 2 + i / (LANES / 2) * LANES);
+}
+
+/* Numerator and denominator share a vector, half each, which halves the traffic of the sums. */
 INLINE void sums_step(const State *s, Work *work, int n, int bin, const int bases) {
     Source source;
+    vec lower[MAX_BASES], upper[MAX_BASES];
     load_source(&source, s, work, n, bin, bases);
-    float *sums = work->sums + (size_t)n * s->capacity * bases * 2 * TILE;
+    invert_variances(&source, s->frames, bases);
+    for (int k = 0; k < bases; k++) {
+        lower[k] = halves(source.basis[k], source.basis[k], 0);
+        upper[k] = halves(source.basis[k], source.basis[k], 1);
+    }
+    float *sums = work->sums + (size_t)n * s->capacity * bases * TILE;
     for (int t = 0, frames = s->frames; t < frames; t++) {
-        vec inverse = 1 / variance(&source, t, bases);
+        vec inverse = load(source.inverse + t * TILE);
         vec excess = load(source.power + t * TILE) * inverse * inverse;
-        for (int k = 0; k < bases; k++, sums += 2 * TILE) {
-            store(sums, load(sums) + source.basis[k] * excess);
-            store(sums + TILE, load(sums + TILE) + source.basis[k] * inverse);
-        }
+        vec low = halves(excess, inverse, 0), high = halves(excess, inverse, 1);
+        for (int k = 0; k < bases; k++, sums += TILE)
+            store(sums, load(sums) + lower[k] * low + upper[k] * high);
     }
 }
 
@@ -76,13 +100,13 @@ KERNEL(void, update_activations, (const State *s, Work *works, int count)) {
     for (int n = 0; n < s->mics; n++) {
         size_t first = (size_t)n * s->capacity * s->bases;
         for (size_t i = first; i < first + s->frames * s->bases; i++) {
-            vec above = splat(1e-30f), below = above;
+            vec both = splat(1e-30f);
             for (int thread = 0; thread < count; thread++) {
-                float *sums = works[thread].sums + i * 2 * TILE;
-                above += load(sums), below += load(sums + TILE);
-                store(sums, splat(0)), store(sums + TILE, splat(0));
+                both += load(works[thread].sums + i * TILE);
+                store(works[thread].sums + i * TILE, splat(0));
             }
-            s->activation[i] = fmaxf(s->activation[i] * sqrtf(vsum(above) / vsum(below)), 1e-9f);
+            float ratio = vsum(halves(both, both, 0)) / vsum(halves(both, both, 1));
+            s->activation[i] = fmaxf(s->activation[i] * sqrtf(ratio), 1e-9f);
         }
     }
 }
@@ -91,15 +115,14 @@ INLINE void weights_step(const State *s, Work *work, int n, int bin, const float
                          float share, const int bases) {
     Source source;
     load_source(&source, s, work, n, bin, bases);
-    float *weight = row_of(s, work->weight, n) + bin % TILE;
-    int frames = s->frames;
     if (!profile) {
-        for (int t = 0; t < frames; t++) store(weight + t * TILE, 1 / variance(&source, t, bases));
+        invert_variances(&source, s->frames, bases);
         return;
     }
     profile += n * s->capacity;
-    for (int t = 0; t < frames; t++)
-        store(weight + t * TILE, 1 / (share * variance(&source, t, bases) + source.mean * profile[t]));
+    for (int t = 0, frames = s->frames; t < frames; t++)
+        store(source.inverse + t * TILE,
+              1 / (share * variance(&source, t, bases) + source.mean * profile[t]));
 }
 
 /* weight = 1 / variance. With a profile, [source][frame], the variance is `share` of the model plus

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     float *power;  /* [row][frame][TILE] */
     float *weight; /* [row][frame][TILE] */
-    float *sums;   /* [source][frame][basis][numerator, denominator][TILE], over all tiles */
+    float *sums;   /* [source][frame][basis][TILE], over all tiles */
 } Work;
 
 #define FOR_LANES(lane) for (int lane = 0; lane < TILE; lane += LANES)

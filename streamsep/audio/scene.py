@@ -29,7 +29,7 @@ def babble(pitch_hz: float, rate: int, frames: int, seed: int) -> Floats:
     voice, start = np.zeros(frames + rate), 0
     while start < frames:
         length = int(random.uniform(0.12, 0.35) * rate)
-        pitch = pitch_hz * np.geomspace(*random.uniform(0.8, 1.3, 2), length)
+        pitch = pitch_hz * np.geomspace(random.uniform(0.8, 1.3), random.uniform(0.8, 1.3), length)
         sound = np.cumsum(pitch / rate) % 1 - 0.5 + 0.02 * random.standard_normal(length)
         vowel = sum(
             signal.lfilter(*signal.iirpeak(formant, 6, rate), sound)

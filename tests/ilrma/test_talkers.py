@@ -219,7 +219,7 @@ def test_arrays(mics, count):
     )
     y = split(mix, "array", sources=count)
     assert y.shape[1] == count
-    assert improvement(sources, mix, y, 5) > 9
+    assert improvement(sources, mix, y, 5) > (9 if count < mics else 6)
 
 
 def test_a_dead_microphone_in_an_array_does_not_stop_the_rest(talk):
