@@ -63,7 +63,7 @@ cdef class Tracker:
         memset(self.images, 0, s.mics**3 * s.stride * sizeof(float))
         self.limit, self.settled_s, self.usual_leakage = s.capacity, 0, 0
         self.anchor_due_s = 2 * YOUNG_S
-        self.modelled = self.anchor.dropped = False
+        self.modelled = self.company = self.anchor.dropped = False
 
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil:
         """One job. False if there was nothing to learn from."""
@@ -84,7 +84,7 @@ cdef class Tracker:
             self.notice_change(fresh)
         self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
         self.envelopes.summarise()
-        self.envelopes.solitude = solitude(s, self.images, self.bin_hz)
+        self.judge_solitude()
         self.promote_loudest()
         if not self.modelled and self.settled_s > YOUNG_S:
             self.start_model()
@@ -133,6 +133,12 @@ cdef class Tracker:
             self.settled_s, self.anchor_due_s = 0, 2 * SETTLING_S
             self.modelled = False
             self.watch.forget()
+
+    cdef void judge_solitude(self) noexcept nogil:
+        """Once a second source has been heard, it is never doubted again."""
+        cdef float now = solitude(&self.model.s, self.images, self.bin_hz)
+        self.company |= self.modelled and now < 0.2
+        self.envelopes.solitude = 0 if self.company else now
 
     cdef void promote_loudest(self) noexcept nogil:
         """With microphones to spare, every row is still modelled, and the spare ones take up
