@@ -23,9 +23,9 @@ cdef double WORK_S = 24
 cdef int MOST_ITERATIONS = 8
 cdef double UPPER_WORK_S = 5  # the same for the bands above the core
 
-cdef float LEAKAGE = 0.02  # that shows a change, on top of three times the usual
+cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
-cdef double KNOWN_S = 2  # in the lead; until every source has had that, a change is an arrival
+cdef double KNOWN_S = 0.7  # in the lead; until every source has had that, a change is an arrival
 cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
 cdef double REGROWTH = 0.75  # below one, so that what stayed is pushed out in time
 cdef double RESERVED = 0.6  # of the history, shared among the sources
