@@ -33,9 +33,9 @@ cdef float NEAR = 0.4, OVERALL = 0.15
 # With few frames a row can fit anything. So a weak row is taken to be as steady as if it had heard
 # the other rows for this many frames, which keeps it from carving up a lone talker.
 cdef float STEADY_FRAMES = 0.25
-# When all sound comes from one place, its louder part joins the louder row, on the strength of
+# When all sound comes from one place, its loudest part joins the loudest row, on the strength of
 # this many frames. Otherwise a lone talker can drift from row to row, band by band.
-cdef float LONE_FRAMES = 80
+cdef float LONE_FRAMES = 100
 
 
 def band_edges(int tiles, double tile_hz):
@@ -147,11 +147,15 @@ cdef class Envelopes:
 
     cdef void realign_tile(self, int band, int tile) noexcept nogil:
         """With the tile's powers at hand: order its rows, and enter its levels."""
-        cdef int n, first
+        cdef int n, first, leader = 0
         cdef float part = 1.0 / (self.edges[band + 1] - self.edges[band])
         cdef float pull[MAX_ORDER]
         for n in range(self.s.mics):
             pull[n] = LONE_FRAMES * self.solitude * self.row_level[n]
+            if self.row_level[n] > self.row_level[leader]:
+                leader = n
+        # Beyond doubt, even rows that are equally loud must not share the one source.
+        pull[leader] += LONE_FRAMES * max(0, 5 * self.solitude - 4)
         realign_bins(self.s, self.work, tile, self.reference, pull)
         measure_levels(self.s, self.work, tile, self.tile_level)
         for n in range(self.s.mics):
@@ -163,6 +167,8 @@ cdef class Envelopes:
 
     cdef void realign_bands(self) noexcept nogil:
         cdef int a, b
+        if self.solitude > 0.8:
+            return  # there are no two sources to mix up
         for a in range(self.s.mics):
             for b in range(a + 1, self.s.mics):
                 self.compare_bands(a, b)

@@ -3,7 +3,6 @@
 #include "dsp/matrix.h"
 
 #define GIVEN_BACK 0.6f /* of what the mask takes from an output */
-#define UNCLAIMED 0.3f  /* of what no filter passes, for a source that is alone in its bin */
 #define HEADROOM 2.0f   /* the most power of an output over the microphone's */
 
 typedef struct {
@@ -11,6 +10,7 @@ typedef struct {
     int images;     /* microphones at which each source is rendered; they share one gain */
     int bins;       /* padded */
     float strength; /* how much of the others' power is taken to leak into a source */
+    float bonus;    /* of what no filter passes, for a source that is alone in its bin */
     float keep;     /* of the smoothed powers, from frame to frame */
     float **power;  /* smoothed: each source, then the microphones */
 } Residual;
@@ -46,7 +46,7 @@ INLINE void mask_step(const Residual *r, float **x_re, float **x_im, float **y_r
         }
         for (int n = 0, c = image; n < sources; n++, c += r->images) {
             vec share = power[n] / all;
-            cvec y = cplus(kept[n], cscale(unclaimed, UNCLAIMED * share * share));
+            cvec y = cplus(kept[n], cscale(unclaimed, r->bonus * share * share));
             for (int k = 0; k < sources; k++)
                 if (k != n) y = cplus(y, cscale(taken[k], GIVEN_BACK * power[n] / others[k]));
             cstore(y_re[c] + f, y_im[c] + f, y);

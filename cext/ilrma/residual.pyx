@@ -13,7 +13,7 @@ from streamsep._native.dsp.stft import sine_window
 cdef extern from "ilrma/residual.h" nogil:
     ctypedef struct Residual:
         int sources, images, bins
-        float strength, keep
+        float strength, bonus, keep
         float** power
 
     void mask_residual(const Residual* r, float** x_re, float** x_im, float** y_re, float** y_im)
@@ -35,10 +35,15 @@ cdef class ResidualMask(Stft):
         self.state = r
         r.sources, r.images, r.bins = sources, images, padded(self.bins)
         r.keep = np.exp(-1000 * hop / rate / SMOOTHING_MS)
+        self.set_solitude(0)
         r.power = self.memory.rows(sources + 1, self.bins)
 
     cdef void set_strength(self, float strength) noexcept nogil:
         (<Residual*>self.state).strength = strength
+
+    cdef void set_solitude(self, float solitude) noexcept nogil:
+        """With only one source about, all that the filters let pass to no output is that source."""
+        (<Residual*>self.state).bonus = 0.3 + 0.7 * solitude
 
     cdef void step(self, float** x, float** scratch) noexcept nogil:
         """One hop in. The next hop out then stands at the start of `overlap`."""

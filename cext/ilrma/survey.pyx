@@ -46,21 +46,24 @@ cdef Bearing bearing(
 
 
 cdef float solitude(const State* s, float* images, double bin_hz) noexcept nogil:
-    """Near one while the first and the last microphone are coherent, as only one source is."""
+    """One if the first and the last microphone are coherent in all bins, zero if in half.
+
+    Two sources are coherent too at low frequencies, so those do not count.
+    """
     cdef size_t last = s.mics - 1
-    cdef int n, f, count = 0
-    cdef double first_power, last_power, re, im, incoherence = 0
+    cdef int n, f, count = 0, coherent = 0
+    cdef double first_power, last_power, re, im
     cdef const float* image
-    for f in range(<int>(500 / bin_hz), min(<int>(3500 / bin_hz), <int>s.stride), 4):
+    for f in range(<int>(1200 / bin_hz), min(<int>(HIGHEST_HZ / bin_hz), <int>s.stride), 4):
         first_power = last_power = re = im = 0
         for n in range(s.mics):
             image = hermitian_of(s, images, n) + f
             first_power += image[0]
             last_power += image[last * (s.mics + 1) * s.stride]
             re, im = re + image[last * s.stride], im + image[last * s.mics * s.stride]
-        incoherence += 1 - (re * re + im * im) / (first_power * last_power + 1e-30)
+        coherent += re * re + im * im > 0.9 * first_power * last_power
         count += 1
-    return <float>(1 / (1 + (incoherence / count / 0.11) ** 4))
+    return <float>max(0, 2.0 * coherent / count - 1)
 
 
 cdef double passed(const State* s, const float* image, int row, int f) noexcept nogil:

@@ -37,14 +37,13 @@ cdef class Tracker:
     cdef double anchor_due_s
     cdef float usual_leakage
     cdef bint modelled  # whether the NMF model is in use
-    cdef bint company  # whether more than one source has been heard
+    cdef bint company  # several sources are known, even if a short history holds only one
     cdef uint32_t jobs, random
 
     cdef void restart(self) noexcept nogil
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil
     cdef void notice_change(self, int fresh) noexcept nogil
-    cdef void judge_solitude(self) noexcept nogil
     cdef void promote_loudest(self) noexcept nogil
     cdef void renew_anchor(self, int fresh) noexcept nogil
     cdef float level_at(self, int row, int t) noexcept nogil

@@ -60,6 +60,7 @@ cdef class Tracker:
         cdef State* s = &self.model.s
         self.model.restart()
         self.watch.forget()
+        self.envelopes.solitude = 0
         memset(self.images, 0, s.mics**3 * s.stride * sizeof(float))
         self.limit, self.settled_s, self.usual_leakage = s.capacity, 0, 0
         self.anchor_due_s = 2 * YOUNG_S
@@ -84,7 +85,7 @@ cdef class Tracker:
             self.notice_change(fresh)
         self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
         self.envelopes.summarise()
-        self.judge_solitude()
+        self.envelopes.solitude = 0 if self.company else solitude(s, self.images, self.bin_hz)
         self.promote_loudest()
         if not self.modelled and self.settled_s > YOUNG_S:
             self.start_model()
@@ -130,15 +131,12 @@ cdef class Tracker:
                 self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
             else:
                 self.limit = min(self.limit, AFTER_MOVE_S * self.frames_per_s)
+                # Nothing is reserved: frames from a source's old place would keep its row there.
+                self.history.shrink(<int>self.limit, 0)
+                self.company = True
             self.settled_s, self.anchor_due_s = 0, 2 * SETTLING_S
             self.modelled = False
             self.watch.forget()
-
-    cdef void judge_solitude(self) noexcept nogil:
-        """Once a second source has been heard, it is never doubted again."""
-        cdef float now = solitude(&self.model.s, self.images, self.bin_hz)
-        self.company |= self.modelled and now < 0.2
-        self.envelopes.solitude = 0 if self.company else now
 
     cdef void promote_loudest(self) noexcept nogil:
         """With microphones to spare, every row is still modelled, and the spare ones take up

@@ -157,6 +157,7 @@ cdef class Ilrma(Node):
         cdef int source
         if self.learned or self.orders.restart:
             self.convolver.switch(True)
+            self.residual.set_solitude(self.tracker.envelopes.solitude)
         for source in range(self.sources):
             self.direction_meter[source] = self.bearings[source].degrees
             self.separation_meter[source] = self.separations[source]

@@ -75,7 +75,7 @@ def timing(lookahead_ms: float, mask_ms: float) -> tuple[Param, ...]:
         ),
         Param(
             "analysis_ms",
-            256.0,
+            288.0,
             "The learner's window. The filters are half as long.",
             unit="ms",
             range=(128, 512),

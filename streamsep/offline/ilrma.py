@@ -21,7 +21,8 @@ _LEAST_PARTS = 8  # of the bins; up to this many cores, their number does not ch
 
 
 def _framing(job: Job, window: NDArray[np.float64]) -> Framing:
-    return Framing(window, job.samples(job["hop_ms"]), job.frames)
+    hop = job.samples(job["hop_ms"]) if job["hop_ms"] else len(window) // 4
+    return Framing(window, hop, job.frames)
 
 
 def _plan(job: Job) -> Needs:
@@ -104,8 +105,8 @@ METHOD = Method(
             range=(0, 1000),
         ),
         replace(shared.BASES, default=10),
-        Param("window_ms", 256.0, "Analysis window.", unit="ms", range=(16, 2048)),
-        Param("hop_ms", 64.0, "From frame to frame.", unit="ms", range=(2, 1024)),
+        Param("window_ms", 384.0, "Analysis window.", unit="ms", range=(16, 2048)),
+        Param("hop_ms", 0.0, "0 gives a quarter of the window.", unit="ms", range=(0, 1024)),
         Param("pairwise", True, "Update two rows at once; false is the thesis' rule.", "switch"),
         *shared.RESOLUTION,
         SEED,
