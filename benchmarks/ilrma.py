@@ -54,12 +54,12 @@ def ours(x: Spectra) -> float:
     for mic in range(mics):
         model.set_spectra(mic, x[mic])
     model.set_model(random.random((mics, BASES, bins)), random.random((mics, frames, BASES)))
-    return seconds(lambda: [iterate(model, PARTS) for _ in range(10)], 3) / 10
+    return seconds(lambda: [iterate(model, PARTS) for _ in range(5)], 20) / 5
 
 
 def peer(run: Callable[[int], object], iterations: int) -> float:
     """One iteration, with the set-up taken off."""
-    return (seconds(lambda: run(1 + iterations), 2) - seconds(lambda: run(1), 2)) / iterations
+    return (seconds(lambda: run(1 + iterations), 3) - seconds(lambda: run(1), 3)) / iterations
 
 
 def operations(mics: int) -> int:
@@ -74,7 +74,7 @@ def iteration_row(mics: int) -> list[str]:
     audio = busy_signal(RATE, mics, SECONDS * RATE)
     framing = Framing(np.hanning(4097)[:-1], 1024, len(audio))
     x = np.stack([framing.analyse(channel) for channel in audio.T])
-    wide, count = x.astype(complex), 8 if mics < 4 else 2
+    wide, count = x.astype(complex), 6 if mics < 4 else 1
     by_frame, by_mic = wide.transpose(1, 2, 0).copy(), wide.transpose(0, 2, 1).copy()
     own = ours(x)
     first = peer(lambda n: pyroomacoustics.bss.ilrma(by_frame, n_iter=n, n_components=BASES), count)
