@@ -13,6 +13,15 @@ def sine_window(int length):
     return np.sin(np.pi * (np.arange(length) + 0.5) / length)
 
 
+def low_delay_windows(int length, int span):
+    """Analysis and synthesis windows for frames of `length` that delay by no more than `span`: the
+    falling half is shortened (Mauler and Martin, 2007)."""
+    falling = sine_window(span)[span // 2:]
+    rising = length - len(falling)
+    analysis = np.concatenate([sine_window(2 * rising)[:rising], falling])
+    return analysis, sine_window(span) ** 2 / analysis[length - span:]
+
+
 def dual_window(analysis, int hop, shape=None):
     """The synthesis window that undoes `analysis`, shaped like it unless told otherwise.
 

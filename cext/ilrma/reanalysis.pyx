@@ -11,7 +11,36 @@ from streamsep._native.ilrma.state cimport TILE, Work, row_of
 
 
 cdef class Reanalysis:
-    """For one source, so that sources can go to different threads."""
+    def __init__(self, Model model, spatial_window, source_window, int hop):
+        self.count, self.kept = model.s.mics, []
+        for source in range(self.count):
+            self.kept.append(OneSource(model, source, spatial_window, source_window, hop))
+            self.sources[source] = <void*>self.kept[source]
+
+    cdef void run(self, int source, const int* order, const int64_t* born) noexcept nogil:
+        """`order` lists the frames' places, newest first. Sources may go to different threads."""
+        (<OneSource>self.sources[source]).run(order, born)
+
+    cdef void fetch(self, Work* work, int tile) noexcept nogil:
+        """Put the tile's powers where the source model reads them."""
+        cdef int source
+        for source in range(self.count):
+            (<OneSource>self.sources[source]).fetch(work, tile)
+
+
+cdef class OneSource:
+    cdef Memory memory
+    cdef Model model
+    cdef Fft fft
+    cdef int source, hop
+    cdef float* spatial_window
+    cdef float* source_window
+    cdef float* frame
+    cdef float* re
+    cdef float* im
+    cdef float* signal
+    cdef float* overlap
+    cdef float* power  # [tile][frame][TILE]
 
     def __init__(self, Model model, int source, spatial_window, source_window, int hop):
         cdef Memory memory = Memory()
@@ -27,7 +56,7 @@ cdef class Reanalysis:
         self.power = memory.floats(model.s.stride * model.s.capacity)
 
     cdef void run(self, const int* order, const int64_t* born) noexcept nogil:
-        """`order` lists the frames' places, newest first. Each unbroken run is one signal."""
+        """Each unbroken run of frames is one signal."""
         cdef int end, first = 0, frames = self.model.s.frames
         for end in range(1, frames + 1):
             if end == frames or born[order[end]] != born[order[end - 1]] - 1:
@@ -81,7 +110,6 @@ cdef class Reanalysis:
                 )
 
     cdef void fetch(self, Work* work, int tile) noexcept nogil:
-        """Put the tile's powers where the source model reads them."""
         memcpy(
             row_of(&self.model.s, work.power, self.source),
             self.power + <size_t>tile * self.model.s.capacity * TILE,

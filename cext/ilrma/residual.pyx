@@ -7,7 +7,7 @@ from streamsep._native.dsp.stft cimport Stft
 
 import numpy as np
 
-from streamsep._native.dsp.stft import sine_window
+from streamsep._native.dsp.stft import low_delay_windows
 
 
 cdef extern from "ilrma/residual.h" nogil:
@@ -27,9 +27,8 @@ cdef class ResidualMask(Stft):
     """Inputs: the filters' outputs, [source][image], then the microphones, equally late."""
 
     def __init__(self, double rate, int sources, int images, int hop):
-        rise = max(hop, round(LOOK_BACK_MS * rate / 1000) - hop)
-        analysis = np.concatenate([sine_window(2 * rise)[:rise], sine_window(2 * hop)[hop:]])
-        synthesis = sine_window(2 * hop) ** 2 / analysis[rise - hop:]
+        length = max(2 * hop, round(LOOK_BACK_MS * rate / 1000))
+        analysis, synthesis = low_delay_windows(length, 2 * hop)
         super().__init__((sources + 1) * images, sources * images, analysis, hop, synthesis)
         cdef Residual* r = <Residual*>self.memory.zeros(sizeof(Residual))
         self.state = r
@@ -37,6 +36,9 @@ cdef class ResidualMask(Stft):
         r.keep = np.exp(-1000 * hop / rate / SMOOTHING_MS)
         self.set_solitude(0)
         r.power = self.memory.rows(sources + 1, self.bins)
+        self.incoming = <float**>self.memory.zeros(self.inputs * sizeof(float*))
+        for channel in range(self.inputs):
+            self.incoming[channel] = self.heard[channel] + self.window - hop
 
     cdef void set_strength(self, float strength) noexcept nogil:
         (<Residual*>self.state).strength = strength
@@ -45,21 +47,16 @@ cdef class ResidualMask(Stft):
         """With only one source about, all that the filters let pass to no output is that source."""
         (<Residual*>self.state).bonus = 0.3 + 0.7 * solitude
 
-    cdef void step(self, float** x, float** scratch) noexcept nogil:
-        """One hop in. The next hop out then stands at the start of `overlap`."""
-        self.run(<const float**>x, scratch, self.hop, transform, <void*>self)
+    cdef void step(self) noexcept nogil:
+        """With a hop put into `incoming`: the next hop out then stands first in `overlap`."""
+        cdef int channel
+        for channel in range(self.inputs):
+            self.analyse(channel)
+        mask_residual(<Residual*>self.state, self.x_re, self.x_im, self.y_re, self.y_im)
+        for channel in range(self.outputs):
+            self.synthesise(channel)
 
     cdef void reset(self) noexcept nogil:
         cdef Residual* r = <Residual*>self.state
         Stft.reset(self)
         memset(r.power[0], 0, (r.sources + 1) * r.bins * sizeof(float))
-
-
-cdef void transform(void* owner) noexcept nogil:
-    mask_residual(
-        <Residual*>(<ResidualMask>owner).state,
-        (<Stft>owner).x_re,
-        (<Stft>owner).x_im,
-        (<Stft>owner).y_re,
-        (<Stft>owner).y_im,
-    )

@@ -5,7 +5,7 @@ from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.history cimport History
 from streamsep._native.ilrma.intake cimport Intake
 from streamsep._native.ilrma.model cimport Model
-from streamsep._native.ilrma.state cimport MAX_ORDER
+from streamsep._native.ilrma.reanalysis cimport Reanalysis
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
 
@@ -25,8 +25,7 @@ cdef class Tracker:
     cdef History history
     cdef Watch watch
     cdef Anchor anchor
-    cdef list reanalyses
-    cdef void* reanalysis[MAX_ORDER]
+    cdef Reanalysis reanalysis
     cdef int sources, hop, batch
     cdef double frames_per_s, bin_hz
     cdef float** re  # a frame's rows

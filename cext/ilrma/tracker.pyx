@@ -39,7 +39,7 @@ cdef class Tracker:
         int hop, int batch, double longest_s,
     ):
         cdef double bin_hz = rate / len(window)
-        cdef int n, bins = min(len(window) // 2 + 1, round(TOP_HZ / bin_hz))
+        cdef int bins = min(len(window) // 2 + 1, round(TOP_HZ / bin_hz))
         self.memory, self.hop, self.batch, self.frames_per_s = Memory(), hop, batch, rate / hop
         self.sources, self.bin_hz = sources, bin_hz
         capacity = round(longest_s * self.frames_per_s) + batch
@@ -48,10 +48,8 @@ cdef class Tracker:
         self.intake = Intake(self.envelopes, window, round(2 * self.frames_per_s))
         self.history = History(self.model, self.envelopes, sources)
         self.watch, self.anchor = Watch(self.envelopes, sources), Anchor(self.envelopes)
-        self.reanalyses = []
-        for n in range(0 if source_window is None else mics):
-            self.reanalyses.append(Reanalysis(self.model, n, window, source_window, hop))
-            self.reanalysis[n] = <void*>self.reanalyses[n]
+        if source_window is not None:
+            self.reanalysis = Reanalysis(self.model, window, source_window, hop)
         self.re, self.im = self.memory.rows(mics, bins), self.memory.rows(mics, bins)
         self.images = self.memory.floats(mics**3 * self.model.s.stride)
         self.restart()
@@ -213,10 +211,10 @@ cdef class Tracker:
         self.envelopes.realign_bands()
         if self.anchor.hold():
             self.modelled = False
-        if self.modelled and self.reanalysis[0] != NULL:
+        if self.modelled and self.reanalysis is not None:
             self.history.sort()
             for n in range(self.model.s.mics):
-                (<Reanalysis>self.reanalysis[n]).run(self.history.order, self.history.born)
+                self.reanalysis.run(n, self.history.order, self.history.born)
         for band in range(self.envelopes.bands):
             if band < self.envelopes.core:
                 due = (self.jobs + band) % turns == 0
@@ -232,12 +230,11 @@ cdef class Tracker:
 
     cdef void update_tile(self, int band, int tile, bint last) noexcept nogil:
         cdef State* s = &self.model.s
-        cdef int n
         self.model.demix(self.model.work, tile)
         self.envelopes.realign_tile(band, tile)
         if self.modelled:
-            for n in range(s.mics if self.reanalysis[0] != NULL else 0):
-                (<Reanalysis>self.reanalysis[n]).fetch(self.model.work, tile)
+            if self.reanalysis is not None:
+                self.reanalysis.fetch(self.model.work, tile)
             self.model.update_bases(self.model.work, tile)
             if band < self.envelopes.core:
                 self.model.gather_sums(self.model.work, tile)

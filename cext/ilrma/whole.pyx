@@ -12,7 +12,7 @@ from streamsep._native.dsp.memory cimport floats_of, to_array
 from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.reanalysis cimport Reanalysis
-from streamsep._native.ilrma.state cimport MAX_ORDER, State, Work
+from streamsep._native.ilrma.state cimport State, Work
 
 import numpy as np
 
@@ -20,8 +20,7 @@ import numpy as np
 cdef class WholeFile:
     cdef Model model
     cdef Envelopes envelopes
-    cdef list reanalyses
-    cdef void* reanalysis[MAX_ORDER]
+    cdef Reanalysis reanalysis
     cdef int* order
     cdef int64_t* born
     cdef bint pairwise
@@ -31,7 +30,6 @@ cdef class WholeFile:
     ):
         self.model = Model(mics, bases, bins, frames, floor, parts)
         self.model.s.frames, self.pairwise = frames, pairwise
-        self.reanalyses = []
 
     def set_spectra(self, int mic, spectra):
         """Frames by bins."""
@@ -55,14 +53,12 @@ cdef class WholeFile:
 
     def set_windows(self, spatial, source, int hop):
         """From now on the source model sees the outputs analysed anew."""
-        cdef int n, t, frames = self.model.s.frames
+        cdef int t, frames = self.model.s.frames
         self.order = self.model.memory.ints(frames)
         self.born = <int64_t*>self.model.memory.zeros(frames * sizeof(int64_t))
         for t in range(frames):
             self.order[t], self.born[t] = frames - 1 - t, t
-        for n in range(self.model.s.mics):
-            self.reanalyses.append(Reanalysis(self.model, n, spatial, source, hop))
-            self.reanalysis[n] = <void*>self.reanalyses[n]
+        self.reanalysis = Reanalysis(self.model, spatial, source, hop)
 
     @property
     def demixer(self):
@@ -90,7 +86,7 @@ cdef class WholeFile:
     def reanalyse(self, int source):
         with nogil:
             mode = system.flush_denormals()
-            (<Reanalysis>self.reanalysis[source]).run(self.order, self.born)
+            self.reanalysis.run(source, self.order, self.born)
             system.restore_denormals(mode)
 
     def sweep(self, int part, bint spatial, bint source):
@@ -121,10 +117,9 @@ cdef class WholeFile:
         self.model.project_back(tile, True)
 
     cdef void update_source(self, Work* work, int tile) noexcept nogil:
-        cdef int n
         self.model.demix(work, tile)
-        for n in range(self.model.s.mics if self.reanalysis[0] != NULL else 0):
-            (<Reanalysis>self.reanalysis[n]).fetch(work, tile)
+        if self.reanalysis is not None:
+            self.reanalysis.fetch(work, tile)
         self.model.update_bases(work, tile)
         self.model.gather_sums(work, tile)
 

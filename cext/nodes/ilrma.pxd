@@ -27,8 +27,6 @@ cdef class Ilrma(Node):
     cdef Convolver convolver
     cdef ResidualMask residual
     cdef float** block
-    cdef float** filtered
-    cdef float** unused
     cdef int filled
     cdef int64_t clock
     cdef double relearned

@@ -55,8 +55,6 @@ cdef class Ilrma(Node):
         self.latency = lookahead + self.residual.latency
         self.heard = new_lines(self.memory, self.inputs, self.audio_frames + hop)
         self.block = self.memory.rows(self.inputs, hop)
-        self.filtered = self.memory.rows(self.outputs + images, hop)
-        self.unused = self.memory.rows(self.outputs, hop)
         self.pass_through()
         self.publish()
         self.convolver.switch(False)
@@ -87,14 +85,13 @@ cdef class Ilrma(Node):
 
     cdef void step(self) noexcept nogil:
         cdef int mic, hop = self.convolver.hop
+        cdef float** incoming = self.residual.incoming
         for mic in range(self.inputs):
             copy_recent(self.block[mic], &self.heard[mic], hop, 0)
-        self.convolver.step(self.block, self.filtered)
+        self.convolver.step(self.block, incoming)
         for mic in range(self.images):
-            copy_recent(
-                self.filtered[self.outputs + mic], &self.heard[mic], hop, self.fit.lookahead
-            )
-        self.residual.step(self.filtered, self.unused)
+            copy_recent(incoming[self.outputs + mic], &self.heard[mic], hop, self.fit.lookahead)
+        self.residual.step()
 
     cdef void reset(self) noexcept nogil:
         clear_lines(self.heard, self.inputs)

@@ -43,9 +43,11 @@ def convolve_hop(Convolver convolver, block):
 
 def mask_hop(ResidualMask mask, block, float strength):
     """The spectra that went in, and those that came out."""
-    cdef Memory memory = Memory()
+    for channel, samples in enumerate(block):
+        for i, sample in enumerate(samples):
+            mask.incoming[<int>channel][<int>i] = sample
     mask.set_strength(strength)
-    mask.step(rows_of(memory, block), memory.rows(mask.outputs, mask.hop))
+    mask.step()
     return (
         array_of(mask.x_re, mask.inputs, mask.bins)
         + 1j * array_of(mask.x_im, mask.inputs, mask.bins),
