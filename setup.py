@@ -91,9 +91,7 @@ def headers_of(source: Path) -> set[Path]:
 setup(
     packages=[*find_namespace_packages(include=["streamsep", "streamsep.*"]), "streamsep.presets"],
     package_dir={"streamsep.presets": "presets"},
-    package_data={
-        "": ["*.yaml", "*.json", "*.npz", "*.model", "*.tcss", "*.pxd", "*.h", "py.typed"]
-    },
+    package_data={"": ["*.yaml", "*.model", "*.tcss", "*.pxd", "*.h", "py.typed"]},
     include_package_data=False,
     ext_modules=native_modules(),
     cmdclass={"build_ext": BuildNative},

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from streamsep.audio.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import TEACH, quoted
-from streamsep.preset.description import Preset, read_preset
+from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
+from streamsep.preset.spec import Preset
 
 
 class Processor:

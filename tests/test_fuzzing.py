@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import streamsep
-from streamsep.audio.files import read_audio
 from streamsep.control.automation import read_automation
 from streamsep.control.mapper import Mapper
 from streamsep.control.mapping import OPTIONS, read_bindings
 from streamsep.control.messages import Decoder
+from streamsep.files.reading import read_audio
 from streamsep.learn.lesson import synthetic_lesson
 from streamsep.learn.model import save_model
 from streamsep.learn.teach import rehearsal

@@ -1,1 +1,1 @@
-"""Devices and files."""
+"""Sound on its way through a graph: from devices, files and arrays."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
-from streamsep.saving import check_target, replacing
+from streamsep.files.saving import check_target, replacing
 
 _FORMATS = ("png", "svg", "pdf")
 _COLUMNS = 800

@@ -4,8 +4,8 @@ from streamsep.cli.options import Channels, Json, PresetName, Rate, Settings, Te
 from streamsep.cli.output import print_report, progress
 
 if TYPE_CHECKING:
-    from streamsep.preset.description import Preset
     from streamsep.preset.plan import Graph
+    from streamsep.preset.spec import Preset
 
 
 def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":

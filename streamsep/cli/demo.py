@@ -27,7 +27,7 @@ def demo(
 
     from streamsep.audio.scene import babble, in_room
     from streamsep.audio.scoring import gains, lag
-    from streamsep.audio.writing import create_audio
+    from streamsep.files.writing import create_audio
     from streamsep.processor import load
 
     if files and len(files) != 2:
@@ -67,11 +67,9 @@ def _looped(path: Path, frames: int) -> "Floats":
     import numpy as np
     from scipy.signal import resample_poly
 
-    from streamsep.audio.files import blocks_of, open_audio
+    from streamsep.files.reading import read_audio
 
-    with open_audio(path) as source:
-        rate = source.samplerate
-        start = next(blocks_of(source, _SECONDS * rate), np.zeros((0, 1)))
+    start, rate = read_audio(path, _SECONDS)
     sound = np.nan_to_num(start, posinf=0, neginf=0).mean(1, dtype=float)
     if not len(sound) or sound.std() < 1e-7:
         raise StreamsepError(f"{path} is silent in its first {_SECONDS} s; choose another file")

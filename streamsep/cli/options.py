@@ -8,7 +8,7 @@ import typer
 from streamsep.errors import StreamsepError
 
 if TYPE_CHECKING:
-    from streamsep.preset.description import Preset
+    from streamsep.preset.spec import Preset
 
 PresetName = Annotated[
     str, typer.Argument(metavar="PRESET", help="A built-in preset's name, or a YAML file.")

@@ -33,9 +33,10 @@ def separate(
     stems: Stems = False,
 ) -> None:
     """Separate a whole file at once. With METHOD alone, list its settings."""
-    from streamsep.audio.files import create_audio, open_audio, read_audio
+    from streamsep.files.reading import open_audio, read_audio
+    from streamsep.files.writing import create_audio
     from streamsep.learn.lesson import audio_files
-    from streamsep.offline.memory import in_words
+    from streamsep.memory import in_words
     from streamsep.offline.task import find_method, plan
 
     chosen = find_method(method)

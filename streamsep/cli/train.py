@@ -20,11 +20,11 @@ def train(
     settings: Settings = None,
 ) -> None:
     """Learn one voice or instrument for a preset. Use the model with --teach."""
+    from streamsep.files.saving import check_target
     from streamsep.learn import teach
     from streamsep.learn.lesson import audio_files
     from streamsep.learn.model import save_model
     from streamsep.preset.instance import parsed_values
-    from streamsep.saving import check_target
 
     described = chosen_preset(preset, settings, None)
     trainers = [

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from streamsep._native.dsp.fft import fft_size
 from streamsep.errors import StreamsepError
-from streamsep.learn.dictionary import regrid
+from streamsep.learn.grid import regrid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
 from streamsep.learn.nmf import Floats, activations_for, factorize

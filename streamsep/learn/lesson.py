@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
+from streamsep.files.reading import open_audio, read_audio
 
 LEAST_S = 0.5
 MOST_S = 1800
@@ -32,9 +33,6 @@ class Lesson:
     def seconds(self) -> float:
         return sum(map(len, self.clips)) / self.rate
 
-    def resampled(self, rate: int) -> "Lesson":
-        return replace(self, rate=rate, clips=[_resample(c, self.rate, rate) for c in self.clips])
-
     def spectra(
         self, window: NDArray[Any], hop: int, size: int | None = None, limit: int = 20000
     ) -> NDArray[np.complex64]:
@@ -53,18 +51,18 @@ class Lesson:
 def read_lesson(paths: Sequence[Path]) -> Lesson:
     """All these files, and all the audio in these folders, at the lowest rate among them."""
     files = [file for path in paths for file in audio_files(path)]
-    headers = [_header(file) for file in files]
-    rate = min(header.samplerate for header in headers)
-    share = min(1, MOST_S / max(1, sum(header.duration for header in headers)))
+    rates, lengths = zip(*map(_rate_and_seconds, files), strict=True)
+    rate, share = min(rates), min(1, MOST_S / max(1, sum(lengths)))
     if share < 1:
         warnings.warn(
             f"training on the first {share:.0%} of each file, which is plenty", stacklevel=1
         )
     clips = []
-    for file, header in zip(files, headers, strict=True):
-        clip = _mono(file, math.ceil(share * header.frames))
+    for file, seconds in zip(files, lengths, strict=True):
+        samples, own_rate = read_audio(file, share * seconds if share < 1 else None)
+        clip = _mono(samples)
         if len(clip) and (level := clip.std(dtype=np.float64)) > _SILENT_RMS:
-            clips.append(_resample((clip / level).astype(np.float32), header.samplerate, rate))
+            clips.append(_resample((clip / level).astype(np.float32), own_rate, rate))
     _check_enough(clips, rate, ", ".join(map(str, paths[:3])) + ", ..." * (len(paths) > 3))
     return Lesson(paths[0].resolve().stem, rate, clips)
 
@@ -93,29 +91,18 @@ def audio_files(path: Path) -> list[Path]:
     return found
 
 
-def _header(file: Path) -> Any:
-    try:
-        return soundfile.info(file)
-    except (soundfile.LibsndfileError, TypeError) as error:  # a .raw file raises the latter
-        raise _unreadable(file, error) from None
+def _rate_and_seconds(file: Path) -> tuple[int, float]:
+    with open_audio(file) as source:
+        return source.samplerate, source.frames / source.samplerate
 
 
-def _mono(file: Path, frames: int) -> NDArray[np.float32]:
-    try:
-        samples = soundfile.read(file, frames, dtype="float32", always_2d=True)[0]
-    except soundfile.LibsndfileError as error:
-        raise _unreadable(file, error) from None
+def _mono(samples: NDArray[np.float32]) -> NDArray[np.float32]:
     samples = np.nan_to_num(samples, copy=False, nan=0, posinf=0, neginf=0)
     if not len(samples):
         return samples[:, 0]
     mono, levels = samples.mean(axis=1), samples.std(axis=0, dtype=np.float64)
     # Channels of opposite polarity cancel in the mean.
     return mono if mono.std(dtype=np.float64) > 0.1 * levels.max() else samples[:, levels.argmax()]
-
-
-def _unreadable(file: Path, error: Exception) -> StreamsepError:
-    reason = getattr(error, "error_string", "it has no header.")
-    return StreamsepError(f"{file} is neither a streamsep model nor readable audio: {reason}")
 
 
 def _check_enough(clips: Sequence[NDArray[np.float32]], rate: int, name: str) -> None:

@@ -6,7 +6,7 @@ Unlike free covariances, these follow from a magnitude dictionary at any rate an
 import numpy as np
 from numpy.typing import NDArray
 
-from streamsep.learn.dictionary import regrid
+from streamsep.learn.grid import regrid
 from streamsep.learn.instruments import Dictionary, tunings
 from streamsep.learn.nmf import Floats
 

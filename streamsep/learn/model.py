@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
-from streamsep.saving import replacing
+from streamsep.files.saving import replacing
 
 FORMAT = "streamsep-model"
 VERSION = 1

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from streamsep._native.dsp.stft import sine_window
-from streamsep.learn.dictionary import regrid
+from streamsep.learn.grid import regrid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
 from streamsep.learn.nmf import Factorization, Floats

@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 from streamsep.audio.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError, suggest
+from streamsep.memory import available_bytes, in_words
 from streamsep.nodes.table import MAX_CHANNELS
 from streamsep.offline import METHODS
-from streamsep.offline.memory import available_bytes, in_words
 from streamsep.offline.method import Audio, Job, Method, Progress
 
 RATES = (8000, 192000)

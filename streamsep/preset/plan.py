@@ -9,8 +9,8 @@ from streamsep._native.engine.slot import Bus, Slot
 from streamsep._native.nodes.delay import Align
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import MAX_CHANNELS, Param, Setup
-from streamsep.preset.description import INPUT, NodeSpec, Preset, Wire, split_address
 from streamsep.preset.instance import Instance, configure, instantiate
+from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire, split_address
 
 RATES = (8000, 96000)
 MAX_WIRES = 1024  # channels, summed over the inputs of every node

@@ -73,7 +73,7 @@ def test_a_full_disk_keeps_the_earlier_file(cli, source, name):
 
 INTERRUPTED = """
 import os, sys
-from streamsep.audio.writing import Target
+from streamsep.files.writing import Target
 from streamsep.cli.main import main
 
 def write(self, block, write=Target.write, number=int(sys.argv.pop())):

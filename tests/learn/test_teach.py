@@ -3,12 +3,8 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given
-from hypothesis import strategies as st
 
 from streamsep.errors import StreamsepError
-from streamsep.learn import lesson
-from streamsep.learn.dictionary import regrid
 from streamsep.learn.model import Model, save_model
 from streamsep.learn.teach import Trainer, progress_shown, rehearsal, teach
 from tests.support import noise
@@ -76,7 +72,7 @@ def test_useless_audio_is_refused(tmp_path, samples, complaint):
     [
         ("absent.wav", "no file or folder"),
         ("empty", "no audio files"),
-        ("text.wav", "neither a streamsep model nor readable audio"),
+        ("text.wav", "cannot read .* as audio"),
         ("other.model", "kind 'other'"),
     ],
 )
@@ -86,28 +82,3 @@ def test_useless_paths_are_refused(tmp_path, name, complaint):
     save_model(Model("other", {}, {}), tmp_path / "other.model")
     with pytest.raises(StreamsepError, match=complaint):
         teach([tmp_path / name], TRAINER)
-
-
-def test_channels_of_opposite_polarity_do_not_cancel(tmp_path):
-    soundfile.write(tmp_path / "a.wav", noise(16000) * [1, -1], 16000, "FLOAT")
-    assert lesson.read_lesson([tmp_path / "a.wav"]).clips[0].std() == pytest.approx(1)
-
-
-def test_a_long_lesson_is_cut_with_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(lesson, "MOST_S", 1)
-    soundfile.write(tmp_path / "a.wav", noise(64000), 16000)
-    with pytest.warns(UserWarning, match="25%"):
-        assert lesson.read_lesson([tmp_path / "a.wav"]).seconds == 1
-
-
-def test_spectra_leave_out_pauses_and_keep_to_the_limit():
-    heard = lesson.Lesson("a", 8000, [np.pad(noise(8000, level=1)[:, 0], 8000)])
-    assert heard.spectra(np.hanning(200), 100, 256).shape == (81, 129)
-    assert 8 <= len(heard.spectra(np.hanning(200), 100, limit=30)) <= 30
-
-
-@given(peak=st.integers(10, 90), bin_hz=st.floats(3, 50))
-def test_regridding_keeps_a_peak_and_its_area(peak, bin_hz):
-    moved = regrid(np.eye(100)[[peak]], 10, bin_hz, 400)[0]
-    assert moved.sum() * bin_hz == pytest.approx(10, rel=1e-4)
-    assert abs(moved.argmax() * bin_hz - 10 * peak) <= 5 + bin_hz / 2

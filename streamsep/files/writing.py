@@ -12,7 +12,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from streamsep.errors import Failure, StreamsepError
-from streamsep.saving import replacing
+from streamsep.files.saving import replacing
 
 # By the end of the name: libsndfile's format, and its encoding unless another is asked for.
 _FORMATS = {

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from streamsep import StreamsepError
-from streamsep.saving import replacing
+from streamsep.files.saving import replacing
 
 
 @pytest.fixture(params=["nameless", "named"])

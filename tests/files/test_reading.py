@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 from streamsep import StreamsepError
-from streamsep.audio import writing
-from streamsep.audio.files import blocks_of, create_audio, open_audio, read_audio
+from streamsep.files.reading import blocks_of, open_audio, read_audio
+from tests.files.signals import steps
 from tests.support import noise
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -21,11 +21,6 @@ LOSSLESS = [
     ("FLAC", "PCM_24"),
 ]
 LOSSY = [("OGG", "VORBIS"), ("OGG", "OPUS"), ("MP3", "MPEG_LAYER_III")]
-
-
-def steps(frames):
-    """Samples that 8 bits hold exactly."""
-    return np.round(noise(frames, 2) * 128) / 128
 
 
 def saved(path, samples, rate, kind, encoding):
@@ -106,71 +101,7 @@ def test_what_is_not_audio(tmp_path, content, cause):
         read_audio(tmp_path / "a.wav")
 
 
-@pytest.mark.parametrize(
-    ("name", "bits", "kind", "encoding"),
-    [
-        ("prise née.WAV", None, "WAV", "FLOAT"),
-        (os.fsdecode(b"caf\xe9.wav"), "16", "WAV", "PCM_16"),
-        ("a.wav", "32", "WAV", "PCM_32"),
-        ("a.flac", None, "FLAC", "PCM_24"),
-        ("a.aif", None, "AIFF", "PCM_24"),
-        ("a.rf64", "24", "RF64", "PCM_24"),
-    ],
-)
-@pytest.mark.parametrize("frames", [0, 40_000])
-def test_the_name_and_the_bits_choose_the_format(tmp_path, name, bits, kind, encoding, frames):
-    with create_audio(tmp_path / name, 8000, 2, bits=bits) as target:
-        target.write(steps(frames))
-    with open_audio(tmp_path / name) as source:
-        assert (source.format, source.subtype, source.frames) == (kind, encoding, frames)
-    np.testing.assert_array_equal(read_audio(tmp_path / name)[0], steps(frames))
-
-
-@pytest.mark.parametrize(
-    ("name", "channels", "bits", "cause"),
-    [
-        ("a.txt", 1, None, "cannot tell a format"),
-        ("a.flac", 1, "float", "choose from 16, 24"),
-        ("a.ogg", 1, "16", "leave it out"),
-        ("a.mp3", 3, None, "cannot write 3 channels"),
-        ("gone/a.wav", 1, None, "no folder"),
-    ],
-)
-def test_what_cannot_be_written(tmp_path, name, channels, bits, cause):
-    with pytest.raises(StreamsepError, match=cause):
-        create_audio(tmp_path / name, 48000, channels, bits=bits).__enter__()
-    assert not list(tmp_path.iterdir())
-
-
-def test_integers_clip_with_a_warning(tmp_path):
-    with pytest.warns(match="clipped by 6.0 dB"), create_audio(tmp_path / "a.flac", 8000, 1) as out:
-        out.write(np.float32([[2], [-2]]))
-    np.testing.assert_allclose(read_audio(tmp_path / "a.flac")[0], [[1], [-1]], atol=1e-6)
-
-
-def test_stems(tmp_path):
-    with create_audio(tmp_path / "a.wav", 8000, 2, stems=True) as target:
-        target.write(steps(9))
-    stems = [read_audio(tmp_path / name)[0] for name in ("a-1.wav", "a-2.wav")]
-    np.testing.assert_array_equal(np.hstack(stems), steps(9))
-
-
-def test_a_wav_too_long_for_its_header_becomes_rf64(tmp_path, monkeypatch):
-    path = tmp_path / "a.wav"
-    monkeypatch.setattr(writing, "_RIFF_BYTES", 800)
-    for frames, kind in [(100, "WAV"), (101, "RF64")]:
-        with create_audio(path, 8000, 2, frames=frames) as target:
-            target.write(steps(frames))
-        assert soundfile.info(path).format == kind
-    with pytest.raises(StreamsepError, match="4 GB"), create_audio(path, 8000, 2) as target:
-        target.write(steps(101))
-
-
-def test_an_interruption_leaves_the_earlier_file(tmp_path):
-    path = tmp_path / "a.wav"
-    path.write_bytes(b"earlier")
-    with pytest.raises(KeyboardInterrupt), create_audio(path, 8000, 2) as target:
-        target.write(steps(9))
-        raise KeyboardInterrupt
-    assert list(tmp_path.iterdir()) == [path]
-    assert path.read_bytes() == b"earlier"
+@pytest.mark.parametrize(("seconds", "frames"), [(0, 0), (2.5, 20_000), (9, 40_000)])
+def test_only_the_start_is_read_if_asked(tmp_path, seconds, frames):
+    path = saved(tmp_path / "a.wav", steps(40_000), 8000, "WAV", "FLOAT")
+    np.testing.assert_array_equal(read_audio(path, seconds)[0], steps(40_000)[:frames])
