@@ -1,4 +1,4 @@
-"""How much memory a job may take."""
+"""How much memory is left."""
 
 import os
 import resource
@@ -6,12 +6,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from streamsep.errors import StreamsepError
+
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
 def available_bytes() -> float:
     """The least of what the machine, the container and the process' own limits leave."""
     return max(0, min(_machine(), *_containers(), *_limits()))
+
+
+def check_room(size: float) -> None:
+    if size > (available := available_bytes()):
+        raise StreamsepError(
+            f"out of memory, with {in_words(available)} left; use fewer nodes or lighter settings"
+        )
 
 
 def in_words(size: float) -> str:

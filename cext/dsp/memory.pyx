@@ -5,6 +5,8 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from streamsep.memory import check_room
+
 
 cdef extern from "dsp/simd.h":
     bint simd_wide()
@@ -12,6 +14,23 @@ cdef extern from "dsp/simd.h":
 
 cdef enum:
     CACHE_LINE = 64
+    UNCHECKED = 1 << 25  # bytes between two looks at what the machine has left
+
+cdef long long taken = 0
+
+
+def bytes_taken():
+    """By every Memory so far, freed or not. The difference over a kernel's start is its size."""
+    return taken
+
+
+cdef int count_taken(Py_ssize_t size) except -1:
+    """The system promises memory that it lacks, and kills the process that then writes to it."""
+    global taken
+    taken += size
+    if taken % UNCHECKED < size:
+        check_room(size + 2 * UNCHECKED)
+    return 0
 
 
 def simd_path():
@@ -26,6 +45,7 @@ cdef class Memory:
         self.blocks = []
 
     cdef void* zeros(self, Py_ssize_t size) except NULL:
+        count_taken(size)
         block = np.empty(size + 2 * CACHE_LINE, np.uint8)
         cdef char* start = <char*>address_of(block)
         # Writing every page now keeps page faults out of the callback.

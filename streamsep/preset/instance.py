@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from streamsep._native.dsp.memory import bytes_taken
 from streamsep._native.engine.slot import Slot
 from streamsep.errors import StreamsepError, suggest
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, Param, Setup
@@ -17,6 +18,7 @@ class Instance:
     params: dict[str, Param]
     values: dict[str, Any]  # as last set
     slot: Slot
+    memory: int  # bytes
 
     def param(self, name: str) -> Param:
         if name not in self.params:
@@ -72,6 +74,7 @@ def configure(
 
 
 def instantiate(spec: NodeSpec, setup: Setup, params: dict[str, Param]) -> Instance:
+    before = bytes_taken()
     with spec.item.blamed(f"{spec.name}: "):
-        kernel = spec.type.build(setup)
-    return Instance(spec, setup, params, dict(setup.values), Slot(kernel, setup.channels))
+        slot = Slot(spec.type.build(setup), setup.channels)
+    return Instance(spec, setup, params, dict(setup.values), slot, bytes_taken() - before)

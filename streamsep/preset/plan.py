@@ -8,12 +8,14 @@ from streamsep._native.engine.engine import Engine, Plan
 from streamsep._native.engine.slot import Bus, Slot
 from streamsep._native.nodes.delay import Align
 from streamsep.errors import StreamsepError
+from streamsep.memory import in_words
 from streamsep.nodes.table import MAX_CHANNELS, Param, Setup
 from streamsep.preset.instance import Instance, configure, instantiate
 from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire, split_address
 
 RATES = (8000, 96000)
 MAX_WIRES = 1024  # channels, summed over the inputs of every node
+MAX_BYTES = 4e9  # of all nodes together
 
 
 class Channel(NamedTuple):
@@ -117,6 +119,11 @@ class Graph(Wiring):
         else:
             node = instantiate(spec, setup, params)
         self.nodes[spec.name] = node
+        if sum(each.memory for each in self.nodes.values()) > MAX_BYTES:
+            raise spec.item.error(
+                f"the nodes need over {in_words(MAX_BYTES)} of memory, {in_words(node.memory)} of "
+                f"it for '{spec.name}'; use fewer nodes or lighter settings"
+            )
         self.channels[spec.name] = self.add(node.slot, self._follow(spec.wires))
 
     def _follow(self, wires: Sequence[Wire]) -> list[Channel]:

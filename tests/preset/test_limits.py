@@ -1,5 +1,8 @@
 """What exceeds a limit is refused in little memory, and what stays below it works."""
 
+import os
+import re
+import resource
 import tracemalloc
 
 import numpy as np
@@ -7,6 +10,7 @@ import pytest
 
 import streamsep
 from streamsep import StreamsepError
+from streamsep.preset import plan
 from tests.support import noise
 
 
@@ -65,6 +69,27 @@ def test_inclusions_cannot_multiply(write_preset, fan, cause):
         path = write_preset(name=f"{level}.yaml", nodes=nodes)
     with pytest.raises(StreamsepError, match=cause):
         streamsep.load(path)
+
+
+def delays(count):
+    """Each takes 8 MB at 96 kHz."""
+    return {"inputs": 8, "nodes": {f"n{k}": {"type": "delay"} for k in range(count)}}
+
+
+def test_the_memory_of_all_nodes_is_limited(monkeypatch):
+    monkeypatch.setattr(plan, "MAX_BYTES", 30e6)
+    streamsep.load(delays(3), 96000)
+    with pytest.raises(StreamsepError, match="over 30 MB of memory, 8 MB of it for 'n3'"):
+        streamsep.load(delays(9), 96000)
+
+
+def test_nodes_stop_short_of_what_the_process_may_take(cli, write_preset):
+    def limited():
+        resource.setrlimit(resource.RLIMIT_DATA, (500 << 20, 500 << 20))
+
+    options = {"preexec_fn": limited, "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"}}
+    done = cli("check", write_preset(**delays(100)), "--rate", 96000, status=2, **options)
+    assert re.search(r"preset.yaml:\d+: n\d+: out of memory, with \d+ MB left", done.stderr)
 
 
 def test_a_dict_that_holds_itself_is_refused():
