@@ -3,10 +3,13 @@ from typing import Annotated
 import typer
 
 from streamsep.cli.output import print_table
+from streamsep.errors import StreamsepError, suggest
 
 
 def presets(
-    name: Annotated[str | None, typer.Argument(help="Print this one, to start from.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="Print this one, to start from.")
+    ] = None,
 ) -> None:
     """List the built-in presets."""
     from streamsep.nodes.table import MAX_CHANNELS
@@ -15,7 +18,8 @@ def presets(
 
     if name is not None:
         if name not in builtin_presets():
-            raise typer.BadParameter(f"no built-in preset is called {name!r}")
+            hint = suggest(name, builtin_presets())
+            raise StreamsepError(f"no built-in preset is called {name!r}; {hint}")
         print(find_preset(name).read_text("utf-8"), end="")
         return
     rows = [("PRESET", "INPUTS", "")]

@@ -24,19 +24,18 @@ def train(
     from streamsep.learn import teach
     from streamsep.learn.lesson import audio_files
     from streamsep.learn.model import save_model
-    from streamsep.preset.instance import parsed_values
+    from streamsep.preset.instance import configure
 
     described = chosen_preset(preset, settings, None)
-    trainers = [
-        spec.type.trainer(parsed_values(spec, spec.type.params))
-        for spec in described.nodes.values()
-        if spec.type.trainer
-    ]
-    if not trainers:
+    pupils = [(spec, spec.type.trainer) for spec in described.nodes.values() if spec.type.trainer]
+    if not pupils:
         raise StreamsepError(f"the preset '{described.name}' has no node that can be taught")
-    inputs = [described.path, *(file for path in audio for file in audio_files(path))]
+    spec, trainer = pupils[0]
+    setup, _ = configure(spec, 48000, spec.type.inputs[0], {})  # a model fits any rate
+    lessons = [file for path in audio for file in audio_files(path)]
+    inputs = [described.path, *described.included, *lessons]
     check_target(target, inputs)
     with teach.progress_shown(progress):
-        model = teach.train(audio, trainers[0])
+        model = teach.train(audio, trainer(setup.values))
     save_model(model, target, inputs)
     print(printable(f"Wrote {target}. Use it with: --teach {target}"))

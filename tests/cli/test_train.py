@@ -1,0 +1,16 @@
+import soundfile
+
+from tests.support import noise
+
+
+def test_a_misspelt_setting_is_refused(cli, tmp_path):
+    soundfile.write(tmp_path / "a.wav", noise(16000), 16000)
+    command = "train", "duet", tmp_path / "a.wav", "-o", tmp_path / "a.model"
+    assert "did you mean 'bases'?" in cli(*command, "--set", "split.basis=3", status=2).stderr
+
+
+def test_an_included_preset_is_never_overwritten(cli, write_preset, tmp_path):
+    soundfile.write(tmp_path / "a.wav", noise(16000), 16000)
+    inner = write_preset(name="inner.yaml", nodes={"split": {"type": "t-nmf"}})
+    outer = write_preset(nodes={"duet": {"type": "include", "preset": inner.name}})
+    assert "also an input" in cli("train", outer, tmp_path / "a.wav", "-o", inner, status=2).stderr
