@@ -1,7 +1,7 @@
 /* The steps of the mmse-stsa node for one frame. Each channel, or ear, has a state of its own. */
 #include "dsp/snmf.h"
 #include "dsp/stsa.h"
-#include "dsp/tracker.h"
+#include "dsp/steady_noise.h"
 
 #define SILENT_POWER 1e-22f /* a bin's mean, below which a frame is ignored */
 #define START_S 0.064f

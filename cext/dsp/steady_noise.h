@@ -1,8 +1,8 @@
 /* Follows steady noise through speech, by the probability that speech is present (Gerkmann and
  * Hendriks, 2012). In place of their guard against stagnation, the estimate is held between the
  * recent minimum and a multiple of the present power, so it finds a new level within seconds. */
-#ifndef STREAMSEP_TRACKER_H
-#define STREAMSEP_TRACKER_H
+#ifndef STREAMSEP_STEADY_NOISE_H
+#define STREAMSEP_STEADY_NOISE_H
 
 #include "dsp/simd.h"
 
