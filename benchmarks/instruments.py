@@ -13,12 +13,14 @@ Prints the mean SDR improvement in dB, as the yardstick scores it, over six pair
 """
 
 import argparse
+import importlib
 import itertools
-import runpy
+import sys
 import tempfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -111,14 +113,14 @@ def separated(case: str, mix: np.ndarray, duet: Duet, scratch: Path) -> np.ndarr
     return processor.process(np.pad(mix, (0, processor.latency)))[processor.latency :]
 
 
-def score(yardstick: dict, case: str, duet: Duet, skip_s: int, scratch: Path) -> float:
+def score(yardstick: ModuleType, case: str, duet: Duet, skip_s: int, scratch: Path) -> float:
     sources = [0.05 * player.sound / player.sound.std() for player in duet]
     mix = sum(sources)
     mix += np.random.default_rng(0).standard_normal(len(mix)) * mix.std() * 10 ** (-50 / 20)
     outputs = separated(case, mix, duet, scratch).astype(float)
     scored = slice(skip_s * RATE, None)
     references = [source[scored, None] for source in sources]
-    scorer = yardstick["score_blind" if case.startswith(UNTAUGHT) else "score_taught"]
+    scorer = yardstick.score_blind if case.startswith(UNTAUGHT) else yardstick.score_taught
     return scorer(references, mix[scored, None], outputs[scored])["sdri"]
 
 
@@ -129,7 +131,8 @@ def main() -> None:
     parser.add_argument("yardstick", type=Path, help="the folder of yardstick.py and its corpus")
     parser.add_argument("cases", nargs="+")
     args = parser.parse_args()
-    yardstick = runpy.run_path(str(args.yardstick / "yardstick.py"))
+    sys.path.insert(0, str(args.yardstick))
+    yardstick = importlib.import_module("yardstick")
     with tempfile.TemporaryDirectory() as scratch:
         duets = suites(args.yardstick / "corpus", Path(scratch))
         for case in args.cases:

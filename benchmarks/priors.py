@@ -1,6 +1,6 @@
 """The comparison of Murota et al.: a fixed against an adaptive prior, for each noise estimate.
 
-    python benchmarks/priors.py YARDSTICK_FOLDER
+    python benchmarks/priors.py YARDSTICK
 
 Prints the mean gain in SDR on the suite `oboe`, live and on whole files.
 """
@@ -65,8 +65,8 @@ ESTIMATES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds yardstick.py and corpus/")
-    folder = parser.parse_args().folder
+    parser.add_argument("yardstick", type=Path, help="the folder of yardstick.py and its corpus")
+    folder = parser.parse_args().yardstick
     sys.path.insert(0, str(folder))
     yardstick = importlib.import_module("yardstick")
     scenes = yardstick.scenes(folder / "corpus", "oboe")

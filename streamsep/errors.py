@@ -27,6 +27,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(known[:16])}{', ...' if len(known) > 16 else ''}"
 
 
+def counted(span: tuple[int, int], thing: str) -> str:
+    """Such as `1 channel` or `2 to 8 channels`."""
+    least, most = span
+    return f"{least if least == most else f'{least} to {most}'} {thing}{'s' * (most > 1)}"
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

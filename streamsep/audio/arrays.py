@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from streamsep.errors import StreamsepError
+from streamsep.errors import StreamsepError, counted
 from streamsep.nodes.table import MAX_CHANNELS
 
 
@@ -26,10 +26,9 @@ def as_frames(audio: ArrayLike, channels: tuple[int, int] = (1, MAX_CHANNELS)) -
     shape, (least, most) = samples.shape, channels
     samples = samples[:, None] if samples.ndim == 1 else samples
     if not least <= samples.shape[1] <= most:
-        wanted = least if least == most else f"{least} to {most}"
         transposed = len(shape) == 2 and least <= shape[0] <= most and shape[0] < shape[1]
         raise StreamsepError(
-            f"audio must be frames by {wanted} channel{'s' * (most > 1)}, not {shape}"
+            f"audio must be frames by {counted(channels, 'channel')}, not {shape}"
             + "; it looks transposed, so pass audio.T" * transposed
         )
     return samples

@@ -2,8 +2,16 @@ from typing import Annotated
 
 import typer
 
-from streamsep.cli.check import trial_graph
-from streamsep.cli.options import Channels, Json, PresetName, Rate, Settings, Teach, chosen_preset
+from streamsep.cli.options import (
+    Channels,
+    Json,
+    PresetName,
+    Rate,
+    Settings,
+    Teach,
+    chosen_preset,
+    trial_graph,
+)
 from streamsep.cli.output import print_report
 
 

@@ -1,23 +1,14 @@
-from typing import TYPE_CHECKING
-
-from streamsep.cli.options import Channels, Json, PresetName, Rate, Settings, Teach, chosen_preset
-from streamsep.cli.output import print_report, progress
-
-if TYPE_CHECKING:
-    from streamsep.preset.plan import Graph
-    from streamsep.preset.spec import Preset
-
-
-def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
-    """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
-    from streamsep.control.mapping import read_bindings
-    from streamsep.learn.teach import progress_shown, rehearsal
-    from streamsep.preset.plan import Graph
-
-    with rehearsal(), progress_shown(progress):
-        graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
-    read_bindings(graph)
-    return graph
+from streamsep.cli.options import (
+    Channels,
+    Json,
+    PresetName,
+    Rate,
+    Settings,
+    Teach,
+    chosen_preset,
+    trial_graph,
+)
+from streamsep.cli.output import print_report
 
 
 def check(
@@ -29,7 +20,6 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check a preset, and print its latency and channels."""
-
     graph = trial_graph(chosen_preset(preset, settings, teach), rate, channels)
     report = {
         "preset": graph.preset.name,

@@ -1,13 +1,15 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and what they stand for."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from streamsep.cli.output import progress
 from streamsep.errors import StreamsepError
 
 if TYPE_CHECKING:
+    from streamsep.preset.plan import Graph
     from streamsep.preset.spec import Preset
 
 PresetName = Annotated[
@@ -54,3 +56,15 @@ def chosen_preset(name: str, settings: list[str] | None, teach: list[Path] | Non
     from streamsep.preset.description import read_preset
 
     return read_preset(name).adjusted(parse_settings(settings), teach or ())
+
+
+def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
+    """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
+    from streamsep.control.mapping import read_bindings
+    from streamsep.learn.teach import progress_shown, rehearsal
+    from streamsep.preset.plan import Graph
+
+    with rehearsal(), progress_shown(progress):
+        graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
+    read_bindings(graph)
+    return graph

@@ -1,6 +1,6 @@
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -8,9 +8,6 @@ from streamsep.cli.options import Bits, Stems, Teach, parse_settings
 from streamsep.cli.output import print_table, progress
 from streamsep.errors import StreamsepError
 from streamsep.offline import METHODS
-
-if TYPE_CHECKING:
-    from streamsep.nodes.table import Param
 
 
 def separate(
@@ -37,12 +34,14 @@ def separate(
     from streamsep.files.writing import create_audio
     from streamsep.learn.lesson import audio_files
     from streamsep.memory import in_words
+    from streamsep.nodes._describing import default_in_words, values_in_words
     from streamsep.offline.task import find_method, plan
 
     chosen = find_method(method)
     if source is None:
         print(f"{chosen.name}: {chosen.summary}\n")
-        print_table([(p.name, _default(p), p.help) for p in chosen.params])
+        rows = [(p.name, default_in_words(p), values_in_words(p), p.help) for p in chosen.params]
+        print_table([("SETTING", "DEFAULT", "VALUES", "MEANING"), *rows])
         return
     if target is None:
         raise StreamsepError("the file to write is missing: streamsep separate METHOD IN OUT")
@@ -56,9 +55,3 @@ def separate(
         print(f"{chosen.name} needs about {in_words(task.memory)} of memory", file=sys.stderr)
         with progress(source.name) as advance:
             output.write(task.run(read_audio(source)[0], advance))
-
-
-def _default(param: "Param") -> str:
-    if param.default is None:
-        return "auto"
-    return f"{str(param.default).lower().removesuffix('.0')} {param.unit}"

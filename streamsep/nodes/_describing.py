@@ -1,7 +1,6 @@
-"""Node tables in words, for `streamsep nodes` and the reference page."""
+"""Tables of parameters in words, for the command line and the reference page."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param, Setup
@@ -29,7 +28,7 @@ def channels_in_words(kind: NodeType) -> str:
 
 def param_rows(params: Sequence[Param]) -> list[tuple[str, ...]]:
     return [
-        (p.name, _written(p.default), values_in_words(p), "yes" if p.live else "no", p.help)
+        (p.name, default_in_words(p), values_in_words(p), "yes" if p.live else "no", p.help)
         for p in params
     ]
 
@@ -45,7 +44,10 @@ def values_in_words(param: Param) -> str:
     return words.get(param.kind, param.kind)
 
 
-def _written(value: Any) -> str:
+def default_in_words(param: Param) -> str:
+    value = param.default
+    if value is None:
+        return "auto"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:g}" if isinstance(value, int | float) else str(value or "")

@@ -12,7 +12,7 @@ from streamsep.learn.instruments import Dictionary, analysis_window, assemble, c
 from streamsep.learn.teach import teach
 from streamsep.nodes.table import MAX_CHANNELS, TEACH, Param, Setup
 
-T_FLOOR = 1e-4  # of a frame's mean power, added to every variance
+T_FLOOR = 1e-4  # of the mean power, added to every variance
 
 WINDOW = Param(
     "window_ms",

@@ -67,7 +67,13 @@ PARAMS = [
         choices=("kept", "removed"),
     ),
     Param("port_db", 0.0, "Gain on the `noise` port.", unit="dB", range=(-40, 20)),
-    Param("port_smoothing_ms", 0.0, "Smoothing of its power.", unit="ms", range=(0, 200)),
+    Param(
+        "port_smoothing_ms",
+        0.0,
+        "Smoothing of the `noise` port's power.",
+        unit="ms",
+        range=(0, 200),
+    ),
     Param(
         "noise_from",
         "nmf",
@@ -98,7 +104,14 @@ PARAMS = [
     _fixed("iterations", 9, "NMF updates for each frame.", "", 1, 100),
     _fixed("free_bases", 31, "Spectra that learn the noise.", "", 1, 256),
     _fixed("bases", 96, "Spectra to learn from teaching audio.", "", 1, 512),
-    _fixed("band_hz", 8000.0, "Their top; above it the tracker works alone.", "Hz", 2000, 48000),
+    _fixed(
+        "band_hz",
+        8000.0,
+        "Top of the bases; above it, only steady noise is removed.",
+        "Hz",
+        2000,
+        48000,
+    ),
 ]
 
 

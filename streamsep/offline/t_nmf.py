@@ -16,7 +16,6 @@ from streamsep.offline.monaural import Mixture, Parts
 from streamsep.offline.notes import find_notes
 
 UNTAUGHT_BASES = 4
-FLOOR = 1e-4  # of the mean power, added to every variance
 
 BASES = replace(
     live.BASES,
@@ -49,7 +48,7 @@ def refined(
     if nu:
         start, spectra = parts.squared(), spectra**2
     low, high = np.hsplit(start.bases, [mixture.fitted])
-    fit = Factorization(spectra, low, start.activations, fixed=fixed, floor=FLOOR)
+    fit = Factorization(spectra, low, start.activations, fixed=fixed, floor=live.T_FLOOR)
     for done in range(steps):
         if nu:
             fit.t_step(nu)

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from streamsep.audio.arrays import as_float32, as_frames
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import StreamsepError, counted, suggest
 from streamsep.memory import available_bytes, in_words
-from streamsep.nodes.table import MAX_CHANNELS
+from streamsep.nodes.table import MAX_CHANNELS, TEACH
 from streamsep.offline import METHODS
 from streamsep.offline.method import Audio, Job, Method, Progress
 
@@ -32,7 +32,7 @@ def separate(
     *,
     sources: int | None = None,
     settings: Mapping[str, Any] | None = None,
-    teach: Sequence[str | Path] = (),
+    teach: str | Path | Sequence[str | Path] = (),
     progress: Callable[[float], None] | None = None,
 ) -> NDArray[np.float32]:
     """Separate a whole recording, as `streamsep separate` does.
@@ -41,7 +41,7 @@ def separate(
     `progress` is called now and then with the share that is done.
     """
     samples = as_frames(audio)
-    paths = [Path(teach)] if isinstance(teach, str | Path) else [Path(path) for path in teach]
+    paths = TEACH.parse(teach)
     task = plan(find_method(method), rate, samples.shape, sources, settings or {}, paths)
     return task.run(samples, progress or (lambda share: None))
 
@@ -109,10 +109,8 @@ def _check_format(method: Method, rate: int, channels: int) -> None:
         raise StreamsepError(f"the sample rate must be {RATES[0]} to {RATES[1]} Hz, not {rate!r}")
     least, most = method.inputs
     if not least <= channels <= (MAX_CHANNELS if most == 1 else most):
-        wanted = least if least == most else f"{least} to {most}"
-        raise StreamsepError(
-            f"{method.name} takes {wanted} channel{'s' * (most > 1)}, but the audio has {channels}"
-        )
+        wanted = counted(method.inputs, "channel")
+        raise StreamsepError(f"{method.name} takes {wanted}, but the audio has {channels}")
 
 
 def _parsed(method: Method, settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from streamsep._native.dsp.memory import bytes_taken
 from streamsep._native.engine.slot import Slot
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import StreamsepError, counted, suggest
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, Param, Setup
 from streamsep.preset.spec import NodeSpec
 
@@ -52,10 +52,8 @@ def configure(
     """Check a node's settings, which is cheap, without building its kernel."""
     least, most = spec.type.inputs
     if not least <= channels <= most:
-        wanted = least if least == most else f"{least} to {most}"
-        raise spec.item.error(
-            f"the node '{spec.name}' takes {wanted} channel{'s' * (most > 1)}, but gets {channels}"
-        )
+        wanted = counted(spec.type.inputs, "channel")
+        raise spec.item.error(f"the node '{spec.name}' takes {wanted}, but gets {channels}")
     for port, width in ports.items():
         if width > MAX_CHANNELS:
             raise spec.item.error(f"{port} gets {width} channels; the most is {MAX_CHANNELS}")

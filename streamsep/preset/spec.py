@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import StreamsepError, counted, suggest
 from streamsep.nodes.table import TEACH, NodeType
 from streamsep.preset.document import Item
 
@@ -62,11 +62,8 @@ class Preset:
     def check_inputs(self, channels: int) -> None:
         least, most = self.inputs
         if not least <= channels <= most:
-            wanted = least if least == most else f"{least} to {most}"
-            message = (
-                f"the preset '{self.name}' takes {wanted} input channel{'s' * (most > 1)}, "
-                f"but gets {channels}"
-            )
+            wanted = counted(self.inputs, "input channel")
+            message = f"the preset '{self.name}' takes {wanted}, but gets {channels}"
             raise self.inputs_item.error(message) if self.inputs_item else StreamsepError(message)
 
     def adjusted(self, settings: Mapping[str, Any], teach: Sequence[Path] = ()) -> "Preset":
