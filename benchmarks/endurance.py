@@ -17,13 +17,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from streamsep.audio.files import create_audio
 from streamsep.audio.route import Request
 from streamsep.audio.timing import busy_signal
 from streamsep.cli.output import print_table
 from streamsep.cli.performance import Options, Performance
 from streamsep.cli.terminal import libraries_silenced
 from streamsep.control.programs import read_programs
+from streamsep.files.writing import create_audio
 from tests.live.servers import RATE, Jack
 
 PROCESSES = multiprocessing.get_context("spawn")

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from streamsep._native.engine.junctions import Router
 from streamsep._native.engine.slot import Slot
 from streamsep.nodes.table import Setup
-from streamsep.preset.description import INPUT
 from streamsep.preset.plan import Graph, Wiring
+from streamsep.preset.spec import INPUT
 
 
 def fitted(sources: int, outputs: int) -> NDArray[np.float64]:

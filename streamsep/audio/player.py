@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep._native.engine.feed import Feed
-from streamsep.audio.files import blocks_of, open_audio
+from streamsep.files.reading import blocks_of, open_audio
 from streamsep.workers import Report, Worker
 
 _BLOCK = 2048

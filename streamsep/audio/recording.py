@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep.errors import Failure, StreamsepError
-from streamsep.saving import check_target
+from streamsep.files.saving import check_target
 
 _RIFF_LIMIT = 0xFFFFFFFF
 _IEEE_FLOAT = 3

@@ -7,8 +7,8 @@ from pathlib import Path
 from streamsep.audio import pulse
 from streamsep.audio.devices import JACK, Device, Side, choose_device, list_devices, parse_channels
 from streamsep.errors import Failure, StreamsepError
-from streamsep.preset.description import Preset
 from streamsep.preset.plan import RATES
+from streamsep.preset.spec import Preset
 
 _USUAL_RATE = 48000
 _VIRTUAL_MIC_MS = 16  # on a call, gaps are noticed long before delay is
@@ -81,7 +81,7 @@ def find_route(request: Request, presets: Sequence[Preset]) -> Route:
 
 
 def _channels_in(path: Path) -> int:
-    from streamsep.audio.files import open_audio
+    from streamsep.files.reading import open_audio
 
     with open_audio(path) as audio:
         if not RATES[0] <= audio.samplerate <= _HIGHEST_FILE_RATE:

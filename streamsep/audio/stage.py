@@ -10,9 +10,9 @@ from streamsep._native.engine.slot import Bus, Slot
 from streamsep._native.nodes.limiter import Limiter
 from streamsep.audio.monitor import Monitor
 from streamsep.nodes.table import TEACH, Setup
-from streamsep.preset.description import Preset
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
+from streamsep.preset.spec import Preset
 from streamsep.preset.transition import Transition
 
 _RELEASE_MS = 100.0

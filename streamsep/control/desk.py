@@ -14,9 +14,9 @@ from streamsep.control.messages import PROGRAM, Move
 from streamsep.control.programs import Program
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import Param
-from streamsep.preset.description import INPUT
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
+from streamsep.preset.spec import INPUT
 from streamsep.workers import Report, Worker
 
 _WATCH_S = 0.1

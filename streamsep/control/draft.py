@@ -10,9 +10,9 @@ from typing import Any
 import yaml
 
 from streamsep.errors import StreamsepError
+from streamsep.files.saving import replacing
 from streamsep.preset.syntax import read_document
 from streamsep.preset.text import read_text, unicode_form
-from streamsep.saving import replacing
 
 Keys = Sequence[str | int]  # the way from the top of the document to a value
 

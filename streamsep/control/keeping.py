@@ -10,8 +10,8 @@ from streamsep.control.desk import Desk
 from streamsep.control.draft import Draft
 from streamsep.control.messages import KINDS, Control, Move
 from streamsep.errors import StreamsepError
-from streamsep.preset.description import Preset
 from streamsep.preset.library import builtin_presets, find_preset
+from streamsep.preset.spec import Preset
 
 
 def control_moved(moves: Sequence[Move]) -> Move | None:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from streamsep.nodes.table import TEACH
-from streamsep.preset.description import Preset, read_preset
+from streamsep.preset.description import read_preset
 from streamsep.preset.instance import Instance
+from streamsep.preset.spec import Preset
 
 
 @dataclass

@@ -8,9 +8,9 @@ from rich.text import Text
 
 from streamsep.cli.dashboard.drawing import DIM, bar, colour_of, level, place, plain
 from streamsep.cli.dashboard.panel import Panel
-from streamsep.preset.description import Wire
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
+from streamsep.preset.spec import Wire
 
 _BEST_SEPARATION_DB = 20
 _MOST_VALUES = 8
