@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from streamsep._native.dsp.stft import Stft, sine_window
+from streamsep._native.dsp.stft import Stft, low_delay_windows
 from streamsep._native.nodes.mmse_stsa import MmseStsa
 from streamsep.errors import StreamsepError
 from streamsep.learn.target import bases_of, random_bases
@@ -140,14 +140,10 @@ def _check_sources(setup: Setup) -> None:
 
 
 def _stft(setup: Setup) -> Stft:
-    """Below the window's own latency, its falling half is shortened (Mauler and Martin, 2007)."""
     window = setup.frames(setup["window_ms"])
     span = min(window, setup.frames(setup["latency_ms"]))
-    falling = sine_window(span)[span // 2 :]
-    rising = window - len(falling)
-    analysis = np.concatenate([sine_window(2 * rising)[:rising], falling])
+    analysis, synthesis = low_delay_windows(window, span)
     hop = min(setup.frames(setup["hop_ms"]), span // 2)
-    synthesis = sine_window(span) ** 2 / analysis[-span:]
     return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
 
 
