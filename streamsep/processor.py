@@ -13,6 +13,7 @@ from streamsep.audio.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import TEACH, quoted
 from streamsep.preset.description import read_preset
+from streamsep.preset.implied import fewest_inputs
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import Preset
 
@@ -23,7 +24,7 @@ class Processor:
     def __init__(self, preset: Preset, rate: int, channels: int | None) -> None:
         self._channels_open = channels is None
         self._early_settings: dict[str, Any] = {}
-        self._graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
+        self._graph = Graph(preset, rate, fewest_inputs(preset) if channels is None else channels)
         self._engine = self._graph.new_engine()
         self._turn = threading.Lock()  # the engine runs without the GIL
 

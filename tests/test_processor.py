@@ -122,6 +122,13 @@ def test_a_fault_in_a_graph_from_python_is_placed_by_its_keys():
         streamsep.load({"nodes": {"a": {"type": "gain", "mute": 3}}})
 
 
+def test_settings_may_call_for_more_channels_than_the_fewest():
+    preset = {"inputs": [1, 4], "nodes": {"levels": {"type": "mix"}}}
+    processor = streamsep.load(preset, settings={"levels.mute3": True})
+    assert processor.inputs == 3
+    assert list(processor.process(np.ones((9, 4)))[-1]) == [1, 1, 0, 1]
+
+
 def test_threads_take_turns():
     processor = streamsep.load("passthrough")
     blocks = [noise(200_000, 2, seed) for seed in range(8)]

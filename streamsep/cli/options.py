@@ -62,9 +62,10 @@ def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
     """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
     from streamsep.control.mapping import read_bindings
     from streamsep.learn.teach import progress_shown, rehearsal
+    from streamsep.preset.implied import fewest_inputs
     from streamsep.preset.plan import Graph
 
     with rehearsal(), progress_shown(progress):
-        graph = Graph(preset, rate, preset.inputs[0] if channels is None else channels)
+        graph = Graph(preset, rate, fewest_inputs(preset) if channels is None else channels)
     read_bindings(graph)
     return graph

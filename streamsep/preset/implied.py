@@ -1,16 +1,16 @@
-"""The input channels of a preset that does not state them."""
+"""The input channels that a preset's nodes and wires call for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import MAX_CHANNELS, SAME_CHANNELS, NodeType
 from streamsep.preset.document import Item
 from streamsep.preset.instance import parsed_values
-from streamsep.preset.spec import INPUT, NodeSpec, Wire
+from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire
 
 
 def implied_inputs(
-    nodes: Mapping[str, NodeSpec], outputs: list[Wire]
+    nodes: Mapping[str, NodeSpec], outputs: Sequence[Wire]
 ) -> tuple[tuple[int, int], Item | None]:
     """The fewest channels that wires and nodes plainly need, and the place that says so."""
     as_wide_as_input = {INPUT}
@@ -27,6 +27,13 @@ def implied_inputs(
             needs.append((wire.channel, wire.item))
     least, item = max(needs, key=lambda need: need[0])
     return (least, MAX_CHANNELS), item
+
+
+def fewest_inputs(preset: Preset) -> int:
+    """The count to assume until one is given. Settings can call for more than the preset does."""
+    least, most = preset.inputs
+    (needed, _), _ = implied_inputs(preset.nodes, preset.outputs)
+    return min(max(least, needed), most)
 
 
 def _narrowed(spec: NodeSpec) -> NodeType:
