@@ -1,7 +1,9 @@
-"""The errors that users see."""
+"""The errors that users see, and the wording that they share."""
 
 import difflib
+import reprlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class StreamsepError(Exception):
@@ -25,6 +27,13 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not known:
         return "there are none"
     return f"choose from {', '.join(known[:16])}{', ...' if len(known) > 16 else ''}"
+
+
+def quoted(given: Any) -> str:
+    """A value for a message, cut short if it is long."""
+    short = reprlib.Repr()
+    short.maxstring, short.maxlevel = 70, 2
+    return short.repr(given)
 
 
 def counted(span: tuple[int, int], thing: str) -> str:

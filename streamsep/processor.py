@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from streamsep.audio.arrays import as_float32, as_frames
-from streamsep.errors import StreamsepError
-from streamsep.nodes.table import TEACH, quoted
+from streamsep.errors import StreamsepError, quoted
+from streamsep.nodes.table import TEACH
 from streamsep.preset.description import read_preset
 from streamsep.preset.implied import fewest_inputs
 from streamsep.preset.plan import Graph

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import streamsep
+from streamsep.cli.describing import usual_params
 from streamsep.control.automation import read_automation
 from streamsep.control.mapper import Mapper
 from streamsep.control.mapping import OPTIONS, read_bindings
@@ -21,7 +22,6 @@ from streamsep.files.reading import read_audio
 from streamsep.learn.lesson import synthetic_lesson
 from streamsep.learn.model import save_model
 from streamsep.learn.teach import rehearsal
-from streamsep.nodes._describing import usual_params
 from streamsep.nodes.registry import builtin_names, node_type
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph

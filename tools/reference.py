@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from streamsep.cli.describing import COLUMNS, channels_in_words, param_rows, usual_params
 from streamsep.cli.schema import preset_schema
-from streamsep.nodes._describing import COLUMNS, channels_in_words, param_rows, usual_params
 from streamsep.nodes.registry import builtin_names, node_type
 from streamsep.nodes.table import NodeType
 

@@ -57,7 +57,7 @@ def _working_types() -> list["NodeType"]:
 
 
 def _show_type(kind: "NodeType") -> None:
-    from streamsep.nodes._describing import channels_in_words, usual_params
+    from streamsep.cli.describing import channels_in_words, usual_params
 
     print(printable(f"{kind.name}: {kind.summary}\n{channels_in_words(kind)}"))
     _show_tables(usual_params(kind), kind.ports, kind.meters)
@@ -78,7 +78,7 @@ def _show_plugin(label: str) -> None:
 def _show_tables(
     params: Sequence["Param"], ports: Mapping[str, str], meters: Mapping[str, str]
 ) -> None:
-    from streamsep.nodes._describing import COLUMNS, param_rows
+    from streamsep.cli.describing import COLUMNS, param_rows
     from streamsep.nodes.table import BYPASS
 
     print()

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from streamsep.cli.describing import usual_params, values_in_words
 from streamsep.control.mapping import OPTIONS
 from streamsep.nodes import include
-from streamsep.nodes._describing import usual_params, values_in_words
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, NodeType, Param
 from streamsep.preset.description import MAX_NODES, VERSION
 

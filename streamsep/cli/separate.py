@@ -30,11 +30,11 @@ def separate(
     stems: Stems = False,
 ) -> None:
     """Separate a whole file at once. With METHOD alone, list its settings."""
+    from streamsep.cli.describing import default_in_words, values_in_words
     from streamsep.files.reading import open_audio, read_audio
     from streamsep.files.writing import create_audio
     from streamsep.learn.lesson import audio_files
     from streamsep.memory import in_words
-    from streamsep.nodes._describing import default_in_words, values_in_words
     from streamsep.offline.task import find_method, plan
 
     chosen = find_method(method)

@@ -5,8 +5,8 @@ import pkgutil
 from functools import cache
 
 from streamsep import nodes
-from streamsep.errors import StreamsepError, suggest
-from streamsep.nodes.table import NodeType, quoted
+from streamsep.errors import StreamsepError, quoted, suggest
+from streamsep.nodes.table import NodeType
 
 _NOT_NODES = ("registry", "table")
 

@@ -2,14 +2,13 @@
 
 import json
 import math
-import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import StreamsepError, quoted, suggest
 
 MAX_CHANNELS = 64
 MAX_LATENCY_S = 10  # of a plugin
@@ -112,13 +111,6 @@ def _as_float(given: Any) -> float:
         return math.nan if isinstance(given, bool) else float(given)
     except (TypeError, ValueError, OverflowError):
         return math.nan
-
-
-def quoted(given: Any) -> str:
-    """A value for a message, cut short if it is long."""
-    short = reprlib.Repr()
-    short.maxstring, short.maxlevel = 70, 2
-    return short.repr(given)
 
 
 BYPASS = Param("bypass", False, "Pass the input on, as late as the node would.", "switch")

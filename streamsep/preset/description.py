@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from streamsep.errors import suggest
+from streamsep.errors import quoted, suggest
 from streamsep.nodes import include
 from streamsep.nodes.registry import node_type
-from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param, quoted
+from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param
 from streamsep.preset.document import MAX_ITEMS, Item, from_python
 from streamsep.preset.implied import implied_inputs
 from streamsep.preset.including import unfolded
@@ -18,8 +18,6 @@ from streamsep.preset.library import builtin_presets, find_preset
 from streamsep.preset.spec import INPUT, NodeSpec, Preset, Wire, split_address
 from streamsep.preset.syntax import read_document
 from streamsep.preset.text import located
-
-__all__ = ["INPUT", "NodeSpec", "Preset", "Wire", "read_preset", "split_address"]
 
 VERSION = 1
 MAX_NODES = 256

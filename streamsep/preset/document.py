@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Any
 
-from streamsep.errors import StreamsepError, suggest
-from streamsep.nodes.table import quoted
+from streamsep.errors import StreamsepError, quoted, suggest
 
 MAX_DEPTH = 32
 MAX_ITEMS = 20_000  # with every alias written out

@@ -4,8 +4,7 @@ import os
 from importlib import resources
 from pathlib import Path
 
-from streamsep.errors import StreamsepError, suggest
-from streamsep.nodes.table import quoted
+from streamsep.errors import StreamsepError, quoted, suggest
 from streamsep.preset.text import located
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from streamsep.nodes.table import quoted
+from streamsep.errors import quoted
 from streamsep.preset.document import MAX_DEPTH, MAX_ITEMS, Item, PlacedError
 from streamsep.preset.text import read_text
 

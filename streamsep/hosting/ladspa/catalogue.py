@@ -11,10 +11,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from streamsep.errors import StreamsepError, suggest
+from streamsep.errors import StreamsepError, quoted, suggest
 from streamsep.hosting.ladspa import abi
 from streamsep.hosting.ladspa.ports import Port
-from streamsep.nodes.table import quoted
 
 USUAL_FOLDERS = (
     "~/.ladspa",
