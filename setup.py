@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -49,6 +50,8 @@ class BuildNative(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
+        if self.inplace:  # pip's folder is temporary, so `make build` would compile all again
+            self.build_lib = f"build/lib.{sysconfig.get_platform()}-{sys.implementation.cache_tag}"
 
     def build_extension(self, module: Extension) -> None:
         """The kernels in NAME.h, beside NAME.pyx, are compiled a second time for AVX2."""
