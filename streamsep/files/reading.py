@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +17,6 @@ from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
 from streamsep.files.damage import UnfinishedWav, UnmeasuredMp3, is_cut_short, missing_size_at
-from streamsep.files.writing import system_name
 
 _UNKNOWN_LENGTH = 1 << 62
 _UNRECOGNISED = 1
@@ -90,7 +90,8 @@ def _opened(path: Path) -> Source:
         size_at = missing_size_at(path)
         if path.suffix.lower() == ".raw":
             raise StreamsepError(f"cannot read {path}: raw audio does not say its format")
-        source = Source(UnfinishedWav(path, size_at) if size_at else system_name(path))
+        # As text, soundfile fails on a name from another code page.
+        source = Source(UnfinishedWav(path, size_at) if size_at else os.fsencode(path))
         if source.format == "MP3":
             with suppress(soundfile.LibsndfileError):
                 guessed, source = source, _aside(Source, UnmeasuredMp3(path))

@@ -1,7 +1,6 @@
 """Writing sound files, which appear only once they are whole."""
 
 import os
-import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -92,11 +91,6 @@ def create_audio(
         warnings.warn(message, stacklevel=3)
 
 
-def system_name(path: Path) -> str | bytes:
-    """As text, soundfile fails on a name from another code page."""
-    return str(path) if sys.platform == "win32" else os.fsencode(path)
-
-
 def _format_of(path: Path, bits: str | None) -> tuple[str, str]:
     ending = path.suffix[1:].lower()
     if ending not in _FORMATS:
@@ -122,7 +116,7 @@ def _encoder(
     path: Path, scratch: Path, rate: int, channels: int, kind: str, encoding: str
 ) -> Iterator[soundfile.SoundFile]:
     try:
-        file = soundfile.SoundFile(system_name(scratch), "w", rate, channels, encoding, format=kind)
+        file = soundfile.SoundFile(os.fsencode(scratch), "w", rate, channels, encoding, format=kind)
     except soundfile.LibsndfileError as error:
         raise StreamsepError(
             f"cannot write {channels} channels at {rate} Hz to {path}: "
