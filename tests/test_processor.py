@@ -122,6 +122,13 @@ def test_a_fault_in_a_graph_from_python_is_placed_by_its_keys():
         streamsep.load({"nodes": {"a": {"type": "gain", "mute": 3}}})
 
 
+def test_a_fault_in_the_use_of_a_built_in_preset_names_no_file_of_ours():
+    with pytest.raises(StreamsepError, match=r"^split: nothing has been taught"):
+        streamsep.load("duet")
+    with pytest.raises(StreamsepError, match=r"^the preset 'duet' takes 1 input channel"):
+        streamsep.load("duet", channels=2)
+
+
 def test_settings_may_call_for_more_channels_than_the_fewest():
     preset = {"inputs": [1, 4], "nodes": {"levels": {"type": "mix"}}}
     processor = streamsep.load(preset, settings={"levels.mute3": True})

@@ -43,8 +43,8 @@ def read_preset(source: str | Path | Mapping[str, Any]) -> Preset:
     if isinstance(source, Mapping):
         return _described(from_python(source), Path("<python>"), _Reading())
     path = find_preset(source)
-    preset = _described(read_document(path), path, _Reading())
-    return replace(preset, inputs_item=None) if path in builtin_presets().values() else preset
+    root, built_in = read_document(path), path in builtin_presets().values()
+    return _described(root.unplaced() if built_in else root, path, _Reading())
 
 
 def _described(root: Item, path: Path, reading: _Reading) -> Preset:

@@ -24,10 +24,18 @@ class PlacedError(StreamsepError):
 @dataclass(frozen=True)
 class Item:
     value: Any  # text, or a list or dict of Items; from Python or --set, any object
-    place: str  # "file:line", or the option that gave it
+    place: str  # "file:line", the option that gave it, or empty
 
     def error(self, message: str) -> PlacedError:
-        return PlacedError(f"{self.place}: {message}")
+        return PlacedError(f"{self.place}: {message}" if self.place else message)
+
+    def unplaced(self) -> "Item":
+        """The same tree, for a file whose lines mean nothing to the user."""
+        if isinstance(self.value, list):
+            return Item([item.unplaced() for item in self.value], "")
+        if isinstance(self.value, dict):
+            return Item({key: item.unplaced() for key, item in self.value.items()}, "")
+        return Item(self.value, "")
 
     @contextmanager
     def blamed(self, prefix: str = "") -> Iterator[None]:

@@ -44,7 +44,7 @@ class Preset:
     outputs: Sequence[Wire]
     midi: Item | None
     included: Sequence[Path] = ()
-    inputs_item: Item | None = None  # what decides `inputs`, unless the preset is built in
+    inputs_item: Item | None = None  # what decides `inputs`, if anything does
 
     @property
     def files(self) -> list[Path]:
