@@ -22,8 +22,8 @@ def train(
     """Learn one voice or instrument for a preset. Use the model with --teach."""
     from streamsep.files.saving import check_target
     from streamsep.learn import teach
-    from streamsep.learn.lesson import audio_files
-    from streamsep.learn.model import save_model
+    from streamsep.learn.lesson import audio_files, is_audio_file
+    from streamsep.learn.model import is_model_file, save_model
     from streamsep.preset.instance import configure
 
     described = chosen_preset(preset, settings, None)
@@ -35,6 +35,8 @@ def train(
     lessons = [file for path in audio for file in audio_files(path)]
     inputs = [described.path, *described.included, *lessons]
     check_target(target, inputs)
+    if is_audio_file(target) and not is_model_file(target):  # as from `-o *.wav`
+        raise StreamsepError(f"{target} is a sound file; give -o a name such as voice.model")
     with teach.progress_shown(progress):
         model = teach.train(audio, trainer(setup.values))
     save_model(model, target, inputs)

@@ -81,14 +81,15 @@ def audio_files(path: Path) -> list[Path]:
         return [path]
     if not path.is_dir():
         raise StreamsepError(f"there is no file or folder {path}")
-    found = [
-        file
-        for file in sorted(path.rglob("[!.]*"))
-        if file.suffix[1:].lower() in _AUDIO_SUFFIXES - {"raw"} and file.is_file()
-    ]
+    found = sorted(filter(is_audio_file, path.rglob("[!.]*")))
     if not found:
         raise StreamsepError(f"the folder {path} holds no audio files")
     return found
+
+
+def is_audio_file(path: Path) -> bool:
+    """Judged by its name."""
+    return path.suffix[1:].lower() in _AUDIO_SUFFIXES - {"raw"} and path.is_file()
 
 
 def _rate_and_seconds(file: Path) -> tuple[int, float]:

@@ -14,3 +14,11 @@ def test_an_included_preset_is_never_overwritten(cli, write_preset, tmp_path):
     inner = write_preset(name="inner.yaml", nodes={"split": {"type": "t-nmf"}})
     outer = write_preset(nodes={"duet": {"type": "include", "preset": inner.name}})
     assert "also an input" in cli("train", outer, tmp_path / "a.wav", "-o", inner, status=2).stderr
+
+
+def test_a_recording_is_not_lost_when_the_name_of_the_model_is_forgotten(cli, tmp_path):
+    takes = [tmp_path / "a.wav", tmp_path / "b.wav"]
+    for take in takes:
+        soundfile.write(take, noise(16000), 16000)
+    assert "a.wav is a sound file" in cli("train", "duet", "-o", *takes, status=2).stderr
+    assert soundfile.info(takes[0]).frames == 16000
