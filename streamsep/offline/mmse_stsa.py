@@ -16,6 +16,7 @@ from streamsep.nodes._targets import taught_models
 from streamsep.nodes.table import Param
 from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress, stage
 from streamsep.offline.spectra import Framing
+from streamsep.preset.plan import RATES
 from streamsep.processor import load
 
 _LIVE = {param.name: param for param in live.PARAMS}
@@ -117,11 +118,16 @@ def _instrument(job: Job, audio: Audio, progress: Progress) -> Audio:
     return np.hstack([kept(channel) for channel in range(job.channels)])
 
 
+def _live_settings(job: Job) -> dict[str, Any]:
+    """Those that were given. The node's ranges are narrower than those for an instrument."""
+    given = [name for name in (*_USUAL, *_SHARED) if job[name] is not None]
+    return {name: _LIVE[name].parse(job[name]) for name in given}
+
+
 def _speech(job: Job, audio: Audio, progress: Progress) -> Audio:
     """Fitted to a whole file, free bases take speech as readily as noise. The live node guards
     against that, so it does the work, after a first hearing of the opening."""
-    given = {name: job[name] for name in (*_USUAL, *_SHARED) if job[name] is not None}
-    node = {"type": live.NODE.name, "prior": "fixed", **given}
+    node = {"type": live.NODE.name, "prior": "fixed", **_live_settings(job)}
     processor = load({"nodes": {"split": node}}, job.rate, channels=job.channels, teach=job.teach)
     processor.process(audio[: _PRIMING_S * job.rate])
     kept = []
@@ -137,6 +143,9 @@ def _plan(job: Job) -> Needs:
         raise StreamsepError("mmse-stsa finds 1 source, the target, or 2, the target and the rest")
     outputs = job.channels * (job.sources or 1)
     if _is_speech(job):
+        if job.rate > RATES[1]:
+            raise StreamsepError(f"speech is cleaned at up to {RATES[1]} Hz, not {job.rate}")
+        _live_settings(job)
         return Needs(outputs, 8 * job.frames * job.channels)
     job = _completed(job)
     framing = _framing(job)

@@ -36,9 +36,17 @@ def test_odd_files(lesson, audio):
         assert np.linalg.norm(kept) <= 1.1 * np.linalg.norm(audio)
 
 
-def test_three_sources_are_refused():
-    with pytest.raises(StreamsepError, match="the target and the rest"):
-        streamsep.separate("mmse-stsa", noise(999), RATE, sources=3)
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sources": 3}, "the target and the rest"),
+        ({"rate": 192000}, "^speech is cleaned at up to 96000 Hz"),
+        ({"settings": {"iterations": 500}}, "^iterations must be a whole number from 1 to 100,"),
+    ],
+)
+def test_bad_requests_are_named(options, message):
+    with pytest.raises(StreamsepError, match=message):
+        streamsep.separate("mmse-stsa", noise(999), **{"rate": RATE, **options})
 
 
 @pytest.mark.parametrize("rho", [0.2, 1, 2])
