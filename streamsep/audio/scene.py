@@ -62,4 +62,4 @@ def in_room(sounds: Sequence[Floats], rate: int) -> Floats:
         responses = np.stack([_response(place, mic, rate) for mic in _MICROPHONES], 1)
         image = signal.oaconvolve(sound[:, None], responses, axes=0)[: len(sound)]
         images.append(image / image.std())
-    return np.array(images) * 0.5 / abs(sum(images)).max()
+    return np.array(images) * 0.5 / abs(np.sum(images, axis=0)).max()
