@@ -16,6 +16,8 @@ from streamsep.offline.monaural import Mixture, Parts
 
 _FOUND_BASES = 25  # for each source; the paper has 50 for two
 _FOUND_TIMBRE = 0.02
+_FOUND_STEPS = 200
+_TAUGHT_STEPS = 30
 
 
 def _from_taught(job: Job, mixture: Mixture, dictionary: Dictionary, progress: Progress) -> Parts:
@@ -25,7 +27,7 @@ def _from_taught(job: Job, mixture: Mixture, dictionary: Dictionary, progress: P
     targets = cepstra.centroids(dictionary)[dictionary.owners]
     fit = Factorization(low, taught, activations_for(low, taught, live.ITERATIONS.default))
     even = low.sum(dtype=float) / len(taught)
-    steps, timbre = job.get("iterations", 30), job.get("timbre", TIMBRE.default)
+    steps, timbre = job.get("iterations", _TAUGHT_STEPS), job.get("timbre", TIMBRE.default)
     for done in range(steps):
         cepstra.step(fit, targets, timbre * even, taught, job["anchor"] * even)
         fit.rescale()
@@ -48,7 +50,7 @@ def _from_file(
     centroids = (
         cepstra.centroids(dictionary) if dictionary else k_means(points, sources, job["seed"])
     )
-    owners, steps = nearest(points, centroids), job.get("iterations", 200)
+    owners, steps = nearest(points, centroids), job.get("iterations", _FOUND_STEPS)
     weight = job.get("timbre", _FOUND_TIMBRE) * low.sum(dtype=float) / count
     for done in range(steps):
         cepstra.step(fit, centroids[owners], weight)
@@ -89,7 +91,7 @@ METHOD = Method(
         Param(
             "iterations",
             None,
-            "Updates under both criteria: 30 from taught bases, else 200.",
+            f"Updates under both criteria: {_TAUGHT_STEPS} from taught bases, else {_FOUND_STEPS}.",
             "integer",
             range=(0, 100000),
         ),

@@ -22,7 +22,6 @@ from streamsep.processor import load
 _LIVE = {param.name: param for param in live.PARAMS}
 _USUAL: dict[str, Any] = {  # for an instrument; speech has the defaults of the `denoise` preset
     "window_ms": 128,
-    "hop_ms": 32,
     "iterations": 60,
     "bases": 48,
     "free_bases": 50,
@@ -120,7 +119,7 @@ def _instrument(job: Job, audio: Audio, progress: Progress) -> Audio:
 
 def _live_settings(job: Job) -> dict[str, Any]:
     """Those that were given. The node's ranges are narrower than those for an instrument."""
-    given = [name for name in (*_USUAL, *_SHARED) if job[name] is not None]
+    given = [name for name in (*_USUAL, "hop_ms", *_SHARED) if job[name] is not None]
     return {name: _LIVE[name].parse(job[name]) for name in given}
 
 
@@ -167,6 +166,11 @@ METHOD = Method(
     [
         replace(_LIVE["target"], default=None, help="An instrument if taught, else speech."),
         *map(_by_target, _USUAL),
+        replace(
+            _LIVE["hop_ms"],
+            default=None,
+            help="Time between frames. For an instrument: a quarter of the window.",
+        ),
         *(_LIVE[name] for name in _SHARED),
         replace(SEED, help="Of the random start, for an instrument."),
     ],

@@ -22,11 +22,13 @@ from streamsep.nodes import _ensemble as live
 from streamsep.offline.method import SEED, Audio, Job
 from streamsep.offline.spectra import Framing, Spectra
 
+_UNTAUGHT_WINDOW_MS = 64.0
+
 PARAMS = (
     replace(
         live.WINDOW,
         default=None,
-        help=f"Length of a frame: {live.WINDOW.default:g} if taught, else 64.",
+        help=f"Length of a frame: {live.WINDOW.default:g} if taught, else {_UNTAUGHT_WINDOW_MS:g}.",
     ),
     live.HOP,
     live.DETUNE,
@@ -35,7 +37,7 @@ PARAMS = (
 
 
 def window_ms(job: Job) -> float:
-    return job.get("window_ms", live.WINDOW.default if job.teach else 64.0)
+    return job.get("window_ms", live.WINDOW.default if job.teach else _UNTAUGHT_WINDOW_MS)
 
 
 def count_sources(job: Job, rest: bool = False) -> int:

@@ -15,21 +15,26 @@ from streamsep.offline.method import Audio, Job, Method, Needs, Progress, stage
 from streamsep.offline.monaural import Mixture, Parts
 from streamsep.offline.notes import find_notes
 
-UNTAUGHT_BASES = 4
+_UNTAUGHT_BASES = 4
+_UNTAUGHT_STEPS = 20
 
 BASES = replace(
     live.BASES,
     default=None,
-    help=f"Spectra for each source: {live.BASES.default} if taught, else {UNTAUGHT_BASES}.",
+    help=f"Spectra for each source: {live.BASES.default} if taught, else {_UNTAUGHT_BASES}.",
 )
 
 
+def bases_each(job: Job) -> int:
+    return job.get("bases", live.BASES.default if job.teach else _UNTAUGHT_BASES)
+
+
 def count_bases(job: Job, sources: int) -> int:
-    return monaural.taught_bases(job) or sources * job.get("bases", UNTAUGHT_BASES)
+    return monaural.taught_bases(job) or sources * bases_each(job)
 
 
 def usual_steps(job: Job) -> int:
-    return live.T_STEPS.default if job.teach else 20
+    return live.T_STEPS.default if job.teach else _UNTAUGHT_STEPS
 
 
 def find_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
@@ -37,7 +42,7 @@ def find_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
     if job.teach:
         return _taught_parts(job, mixture, progress)
     sources = monaural.count_sources(job)
-    return find_notes(mixture, sources, job.get("bases", UNTAUGHT_BASES), job["seed"], progress)
+    return find_notes(mixture, sources, bases_each(job), job["seed"], progress)
 
 
 def refined(
@@ -108,7 +113,7 @@ METHOD = Method(
         Param(
             "iterations",
             None,
-            f"Updates after the start: {live.T_STEPS.default} if taught, else 20.",
+            f"Updates after the start: {live.T_STEPS.default} if taught, else {_UNTAUGHT_STEPS}.",
             "integer",
             range=(1, 100000),
         ),

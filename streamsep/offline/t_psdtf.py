@@ -18,13 +18,10 @@ from streamsep.offline.spectra import Spectra
 _FLOOR = 1e-6  # of the mean power, added to every variance
 
 
-def _bases_each(job: Job) -> int:
-    return job.get("bases", live.BASES.default if job.teach else t_nmf.UNTAUGHT_BASES)
-
-
 def _plan(job: Job) -> Needs:
     sources, framing = monaural.count_sources(job), monaural.framing_of(job)
-    bases, bins = sources * _bases_each(job), fitted_bins(job.rate / framing.size, framing.bins)
+    bases = sources * t_nmf.bases_each(job)
+    bins = fitted_bins(job.rate / framing.size, framing.bins)
     width = min(job["band_bins"] or bins, bins)
     busy = min(allowed_cores(), -(-bins // width))
     chunk = min(framing.frames, frames_at_once(width))
@@ -44,7 +41,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     mixture, nu = Mixture(job, audio), job["nu"]
     parts = t_nmf.find_parts(job, mixture, stage(progress, 0, 0.1))
     if job.teach:
-        parts = _condensed(parts, _bases_each(job), job["seed"])
+        parts = _condensed(parts, t_nmf.bases_each(job), job["seed"])
     parts = t_nmf.refined(mixture, parts, nu, t_nmf.usual_steps(job), stage(progress, 0.1, 0.15))
     bands = slices(mixture.fitted, job["band_bins"] or mixture.fitted)
     model = Psdtf(mixture.spectra, parts.bases, parts.activations, bands, _FLOOR)
