@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep._native.dsp.fft import fft_size
+from streamsep._native.dsp.stft import sine_window
 from streamsep.errors import StreamsepError
 from streamsep.learn.grid import regrid
 from streamsep.learn.lesson import Lesson
@@ -27,7 +28,7 @@ _MOST_MB = 128  # of one table; a node keeps several
 
 def analysis_window(length: int) -> NDArray[np.float64]:
     """Between the sine window's narrow peak and the Hann window's low skirts."""
-    return np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 1.4
+    return sine_window(length) ** 1.4
 
 
 def fitted_bins(bin_hz: float, bins: int, top_hz: float = FITTED_HZ) -> int:
@@ -89,8 +90,8 @@ def check_size(bases: int, detune_cents: float, columns: int) -> None:
     megabytes = 4e-6 * bases * len(tunings(detune_cents)) * columns
     if megabytes > _MOST_MB:
         raise StreamsepError(
-            f"these settings make a table of {megabytes:,.0f} MB, and {_MOST_MB} MB is the most; "
-            "lower bases or detune_cents"
+            f"these settings make a table of {math.ceil(megabytes):,} MB, and {_MOST_MB} MB is the "
+            "most; lower bases or detune_cents, or teach fewer sounds"
         )
 
 

@@ -77,7 +77,7 @@ class Param:
         value = _as_float(given)
         low, high = self.limits or self.range
         whole = self.kind == "integer"
-        if not low <= value <= high or (whole and value != int(value)):
+        if not low <= value <= high or (whole and not value.is_integer()):
             wanted = f"a {'whole ' * whole}number from {low:g} to {high:g} {self.unit}".rstrip()
             comma = isinstance(given, str) and low <= _as_float(given.replace(",", ".")) <= high
             hint = "; write decimals with a point" * (comma and not whole)

@@ -1,6 +1,7 @@
 """Node types that come through entry points."""
 
 import json
+import math
 import os
 import textwrap
 
@@ -82,6 +83,7 @@ def test_names_that_clash(cli, offer):
         (on_samples(Param("a.b", 0, ""))(abs), "cannot be called 'a.b'"),
         (on_samples(Param("block_ms", 0, ""))(abs), "twice"),
         (on_samples(Param("x", 5, ""))(abs), "the default of x must be"),
+        (on_samples(Param("x", "inf", "", "integer", limits=(0, math.inf)))(abs), "a whole number"),
         (on_samples(Param("x", 0, "", scale="log"))(abs), "above 0"),
         (on_samples(Param("x", "", "", "text"))(abs), "live=False"),
         (on_samples(Param("x", 0, "", "float"))(abs), "the kind of x"),
