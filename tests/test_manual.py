@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import streamsep
+from tests.instruments import write_scales
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -33,6 +34,12 @@ def test_the_python_examples():
     exec("".join(blocks("python.md", "python")), names)
     assert names["aligned"].shape == names["recording"].shape
     assert names["out"].shape == (4800, 1)
+
+
+def test_the_stereo_duet(write_preset, tmp_path):
+    path = write_preset(blocks("duets.md", "yaml")[0])
+    processor = streamsep.load(path, 16000, teach=write_scales(tmp_path))
+    assert (processor.inputs, processor.outputs) == (2, 3)
 
 
 def test_the_first_node():
