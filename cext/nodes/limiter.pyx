@@ -25,6 +25,7 @@ cdef class Limiter(Node):
     cdef double release, envelope
     cdef Line* lines
     cdef int span  # the look-ahead and the present sample
+    cdef int mask  # the capacity of `held` and `cuts`, a power of two, less one
     cdef int64_t clock
     cdef Held* held  # a ring of rising gains, from `first` up to `last`
     cdef int64_t first, last
@@ -37,8 +38,9 @@ cdef class Limiter(Node):
         self.reduction_db = self.meter("reduction_db", 1)
         self.latency, self.span, self.envelope = lookahead, lookahead + 1, 1
         self.lines = new_lines(self.memory, self.outputs, lookahead)
-        self.held = <Held*>self.memory.zeros(self.span * sizeof(Held))
-        self.cuts = <int64_t*>self.memory.zeros(self.span * sizeof(int64_t))
+        self.mask = self.lines.mask
+        self.held = <Held*>self.memory.zeros((self.mask + 1) * sizeof(Held))
+        self.cuts = <int64_t*>self.memory.zeros((self.mask + 1) * sizeof(int64_t))
 
     cdef void update(self) noexcept nogil:
         aim(&self.ceiling, pow(10, self.ceiling_db[0] / 20), self.ramp)
@@ -46,18 +48,18 @@ cdef class Limiter(Node):
 
     cdef double least_needed(self, double gain) noexcept nogil:
         """The minimum of the last `span` gains given."""
-        if self.first < self.last and self.held[self.first % self.span].until <= self.clock:
+        if self.first < self.last and self.held[self.first & self.mask].until <= self.clock:
             self.first += 1
-        while self.first < self.last and self.held[(self.last - 1) % self.span].gain >= gain:
+        while self.first < self.last and self.held[(self.last - 1) & self.mask].gain >= gain:
             self.last -= 1
-        self.held[self.last % self.span] = Held(self.clock + self.span, gain)
+        self.held[self.last & self.mask] = Held(self.clock + self.span, gain)
         self.last += 1
-        return self.held[self.first % self.span].gain
+        return self.held[self.first & self.mask].gain
 
     cdef float averaged(self, double gain) noexcept nogil:
         cdef int64_t cut = <int64_t>((1 - gain) * UNITY)
-        self.total_cut += cut - self.cuts[self.clock % self.span]
-        self.cuts[self.clock % self.span] = cut
+        self.total_cut += cut - self.cuts[(self.clock - self.span) & self.mask]
+        self.cuts[self.clock & self.mask] = cut
         return <float>(1 - self.total_cut / (UNITY * self.span))
 
     cdef void process(self, const float** x, float** y, int frames) noexcept nogil:
