@@ -69,18 +69,11 @@ cdef class Feed:
         """A callback starts, and will pull this many frames in all."""
 
     cdef void pull(self, float* x, int frames) noexcept nogil:
-        cdef int i, channels = self.ring.channels
         if not self.holds(frames):
-            memset(x, 0, frames * channels * sizeof(float))
+            memset(x, 0, frames * self.ring.channels * sizeof(float))
             system.store_count(&self.gaps, self.gaps + 1)
         elif self.source_rate == self.rate:
-            for i in range(frames):
-                memcpy(
-                    x + i * channels,
-                    self.ring.frame(self.ring.released + i),
-                    channels * sizeof(float),
-                )
-            self.skip(frames)
+            self.ring.get(x, frames)
         else:
             self.resample(x, frames)
 

@@ -9,5 +9,6 @@ cdef class Ring:
     cdef float* samples  # capacity by channels
     cdef int64_t written, released, lost  # frames since the beginning
 
+    cdef void get(self, float* y, int frames) noexcept nogil
     cdef bint put(self, const float* x, int frames) noexcept nogil
     cdef const float* frame(self, int64_t number) noexcept nogil

@@ -31,15 +31,19 @@ cdef class Ring:
 
     def read(self):
         """Take everything that is there."""
-        cdef int i, frames = self.filled
+        cdef int frames = self.filled
         block = np.empty((frames, self.channels), np.float32)
         cdef float* y = floats_of(block, block.size)
-        with nogil:
-            for i in range(frames):
-                memcpy(y, self.frame(self.released + i), self.channels * sizeof(float))
-                y += self.channels
-        system.store_count(&self.released, self.released + frames)
+        self.get(y, frames)
         return block
+
+    cdef void get(self, float* y, int frames) noexcept nogil:
+        """Take frames that are known to be there."""
+        cdef size_t size = self.channels * sizeof(float)
+        cdef int first = min(frames, self.capacity - <int>(self.released % self.capacity))
+        memcpy(y, self.frame(self.released), first * size)
+        memcpy(y + first * self.channels, self.samples, (frames - first) * size)
+        system.store_count(&self.released, self.released + frames)
 
     cdef bint put(self, const float* x, int frames) noexcept nogil:
         if self.written + frames - system.load_count(&self.released) > self.capacity:
