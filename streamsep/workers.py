@@ -1,28 +1,31 @@
 """Threads that repeat a step."""
 
 import threading
-import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from streamsep.errors import StreamsepError
 
 Report = Callable[[str], None]  # tells the user; any thread may call it
 
-_BRIEF_S = 0.01  # a shorter wait need not be interruptible, and a plain sleep costs less
-
 
 class Worker:
-    """Calls `step` every `period` seconds. A step that fails is reported, and the next one runs:
-    the sound must go on."""
+    """Calls `step` every `period` seconds, unless it returns another time to wait. A step that
+    fails is reported, and the next one runs: the sound must go on."""
 
-    def __init__(self, name: str, step: Callable[[], None], period: float, report: Report) -> None:
+    def __init__(
+        self, name: str, step: Callable[[], float | None], period: float, report: Report
+    ) -> None:
         self._step, self._period, self._report = step, period, report
-        self._stopping, self._alarm = False, threading.Event()
+        self._stopping = False
+        self._alarm = threading.Lock()  # waiting on an Event costs several times as much
+        self._alarm.acquire()
         self._thread = threading.Thread(target=self._serve, name=name, daemon=True)
         self._thread.start()
 
     def wake(self) -> None:
-        self._alarm.set()
+        with suppress(RuntimeError):  # it is about to wake already
+            self._alarm.release()
 
     def stop(self, timeout: float = 1.0) -> bool:
         """Say whether the thread has ended. It may be stuck in a library."""
@@ -32,17 +35,13 @@ class Worker:
         return not self._thread.is_alive()
 
     def _serve(self) -> None:
-        last_failure = None
+        wait, last_failure = self._period, None
         while True:
-            if self._period < _BRIEF_S:
-                time.sleep(self._period)
-            elif self._alarm.wait(self._period):
-                self._alarm.clear()
+            self._alarm.acquire(timeout=wait)
             if self._stopping:
                 return
             try:
-                self._step()
-                last_failure = None
+                wait, last_failure = self._step() or self._period, None
             except Exception as error:
                 if repr(error) != last_failure:
                     self._report(self._in_words(error))

@@ -10,7 +10,8 @@ from streamsep._native.engine.feed import Feed
 from streamsep.files.reading import blocks_of, open_audio
 from streamsep.workers import Report, Worker
 
-_BLOCK = 2048
+_BLOCK = 8192
+_TOP_UP_S = 0.25  # the feed holds two seconds
 _TAIL_S = 0.1  # of silence, beyond the latency, so that the device plays the end
 
 
@@ -32,7 +33,7 @@ class Player:
         self._blocks = _blocks(path, picks, loop, tail)
         self._dropouts_at_end: int | None = None
         self._top_up()
-        self._worker = Worker("player", self._top_up, 0.05, report)
+        self._worker = Worker("player", self._top_up, _TOP_UP_S, report)
 
     @property
     def finished(self) -> bool:

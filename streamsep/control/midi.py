@@ -7,7 +7,9 @@ from streamsep.control.messages import Decoder, Move
 from streamsep.control.ports import Port
 from streamsep.workers import Report, Worker
 
-_POLL_S = 0.003
+# Waking up is what costs, so ports are read often only while a control is being moved.
+_POLL_S, _IDLE_POLL_S = 0.003, 0.01
+_IDLE_AFTER_S = 0.5
 _LOOK_S = 0.25
 
 
@@ -16,7 +18,7 @@ class MidiListener:
         self.ports = [Port(name, report) for name in wanted]
         self._decoders = [Decoder() for _ in wanted]
         self._play = play
-        self._next_look = 0.0
+        self._next_look = self._idle_from = 0.0
         self._stale = False
         self._poll()
         self._worker = Worker("MIDI", self._poll, _POLL_S, report)
@@ -30,15 +32,21 @@ class MidiListener:
             for port in self.ports:
                 port.close()
 
-    def _poll(self) -> None:
+    def _poll(self) -> float:
+        now = time.monotonic()
         for port, decoder in zip(self.ports, self._decoders, strict=True):
             for message in port.messages():
                 for move in decoder.decode(message):
+                    self._idle_from = now + _IDLE_AFTER_S
                     self._play(move)
-        if time.monotonic() >= self._next_look:
-            stale, self._stale = self._stale, False
-            for port in self.ports:
-                if stale:
-                    port.close()
-                port.look()
-            self._next_look = time.monotonic() + _LOOK_S
+        if now >= self._next_look:
+            self._look()
+        return _POLL_S if now < self._idle_from else _IDLE_POLL_S
+
+    def _look(self) -> None:
+        stale, self._stale = self._stale, False
+        for port in self.ports:
+            if stale:
+                port.close()
+            port.look()
+        self._next_look = time.monotonic() + _LOOK_S

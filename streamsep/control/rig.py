@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from streamsep.audio.player import Player
     from streamsep.audio.virtual_mic import VirtualMic
 
-_WATCH_S = 0.1
+_WATCH_S = 0.2
 _RETRY_S = 0.5
 
 

@@ -28,9 +28,10 @@ def signs(frames):
     return 0.25 * np.sign(noise(frames, 2))
 
 
-def test_a_cc_changes_the_sound_promptly_and_without_a_click(jack, start):
+@pytest.mark.parametrize("spacing", [RATE // 5, RATE * 3 // 5], ids=["busy", "after a rest"])
+def test_a_cc_changes_the_sound_promptly_and_without_a_click(jack, start, spacing):
     start(jack.env, "passthrough", "--midi", "virtual", "--set", "level.gain_db=-60")
-    spacing, count = RATE // 5, 12
+    count = 12
     frames = spacing * np.arange(1, count + 1) + 37
     moves = [(frame, [0xB0, 7, 0 if k % 2 else 127]) for k, frame in enumerate(frames)]
     x = signs(spacing * (count + 2))
