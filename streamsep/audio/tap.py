@@ -17,16 +17,17 @@ from streamsep.workers import Report, Worker
 
 _RING_S = 8  # how long a disk may stall
 _RECENT = 4096
+_RECORDING_S, _IDLE_S = 0.05, 0.4  # between two looks at the ring
 
 
 class Tap:
     def __init__(self, layout: Layout, picks: Sequence[int], report: Report) -> None:
         self.ring = Ring(layout.outputs + layout.inputs, _RING_S * layout.rate)
-        self.recent = np.zeros((_RECENT, layout.outputs), np.float32)
         self.recordings: dict[Side, Recording] = {}
         self.failed = False  # a recording is incomplete
         self._layout, self._report = layout, report
         self._inspector = Inspector(layout.rate, picks, report)
+        self._recent = np.zeros((_RECENT, layout.outputs), np.float32)
         self._dropped = 0
         self._lock = threading.RLock()
         self._worker: Worker | None = None
@@ -35,7 +36,13 @@ class Tap:
         """These recordings begin with the first frame, however long ago that came."""
         for side, path in recordings.items():
             self.record(side, path)
-        self._worker = Worker("tap", self._drain, 0.05, self._report)
+        self._worker = Worker("tap", self._drain, _RECORDING_S, self._report)
+
+    def recent(self) -> NDArray[np.float32]:
+        """The latest frames of the outputs. It never waits for the disk."""
+        if not self.recordings:
+            self._drain()
+        return self._recent
 
     def record(self, side: Side, path: Path) -> None:
         """An earlier recording of that name moves aside."""
@@ -45,6 +52,8 @@ class Tap:
         channels = self._layout.inputs if side == "input" else self._layout.outputs
         with self._lock:
             self.recordings[side] = Recording(path, self._layout.rate, channels)
+        if self._worker:
+            self._worker.wake()
 
     def stop_recording(self) -> None:
         with self._lock:
@@ -57,13 +66,14 @@ class Tap:
         if self._worker is None or self._worker.stop(3):
             self.stop_recording()
 
-    def _drain(self) -> None:
+    def _drain(self) -> float:
         with self._lock:
             block = self.ring.read()
-            outputs, inputs = np.hsplit(block, [self._layout.outputs])
+            outputs, inputs = block[:, : self._layout.outputs], block[:, self._layout.outputs :]
             self._write({"output": outputs, "input": inputs})
             self._inspector.look_at(inputs)
-        self.recent = np.concatenate([self.recent, outputs])[-_RECENT:]
+            self._recent = np.concatenate([self._recent[len(block) :], outputs[-_RECENT:]])
+        return _RECORDING_S if self.recordings else _IDLE_S
 
     def _write(self, blocks: dict[Side, NDArray[np.float32]]) -> None:
         lost, self._dropped = self.ring.dropped - self._dropped, self.ring.dropped

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from streamsep.audio.virtual_mic import VirtualMic
 
 _STATUS_S = 5.0
+_LOOK_S = 0.1  # for notices, and for a reason to stop
 _LAST_RESORT_S = 8  # for closing everything
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -92,8 +93,12 @@ class Performance:
 
     @property
     def over(self) -> bool:
-        seconds = math.inf if self._options.seconds is None else self._options.seconds
-        return self._stopping or self.rig.finished or self.elapsed >= seconds
+        return self._stopping or self.rig.finished or not self._seconds_left
+
+    @property
+    def _seconds_left(self) -> float:
+        seconds = self._options.seconds
+        return math.inf if seconds is None else max(0, seconds - self.elapsed)
 
     def print_notices(self) -> None:
         while not self.notices.empty():
@@ -105,10 +110,10 @@ class Performance:
         status, due = Status(self.rig), _STATUS_S
         print(printable(f"{status.route()}, {status.latency()}"), flush=True)
         while not self.over:
-            time.sleep(0.02)
+            time.sleep(min(_LOOK_S, self._seconds_left))
             self.print_notices()
             if self.elapsed >= due:
-                parts = (clock(self.elapsed), status.levels(), status.health(), status.recording())
+                parts = (clock(self.elapsed), status.levels(), *status.health(), status.recording())
                 print(printable("  ".join(parts).rstrip()), flush=True)
                 due = self.elapsed + _STATUS_S
 
@@ -186,7 +191,9 @@ def perform(programs: list[Program], request: Request, options: Options) -> None
         if performance.interactive:
             from streamsep.cli.dashboard.app import show_dashboard
 
-            show_dashboard(performance)
+            if not show_dashboard(performance):
+                print_notice("the dashboard has failed; the sound goes on until Ctrl-C")
+                performance.print_lines()
         else:
             performance.print_lines()
     status = int(performance.rig.tap.failed)

@@ -39,11 +39,11 @@ class Status:
         algorithm = f"latency {1000 * graph.latency / graph.rate:.1f} ms algorithm"
         return algorithm + (f" + {1000 * connection.latency:.1f} ms device" if connection else "")
 
-    def health(self) -> str:
-        """Loads are since the last call."""
+    def health(self) -> list[str]:
+        """The figures, then any warnings. Loads are since the last call."""
         connection, learners = self._rig.connection, self._rig.desk.graph.learners
         if connection is None or self._rig.lost:
-            return "device lost; waiting for it"
+            return ["device lost; waiting for it"]
         now, playback = time.monotonic(), connection.playback
         elapsed, self._looked = max(now - self._looked, 1e-3), now
         before, self._spent = self._spent, {part: part.seconds for part in (playback, *learners)}
@@ -51,7 +51,7 @@ class Status:
         parts = [f"load {loads[0]:.0%} (peak {playback.peak_load:.0%})"]
         parts += [f"learner {sum(loads[1:]):.0%}"] * bool(learners)
         parts += [f"xruns {self._rig.xruns}", f"late jobs {sum(each.late for each in learners)}"]
-        return "  ".join([*parts, *self._cutbacks()])
+        return ["  ".join(parts), *self._cutbacks()]
 
     def levels(self) -> str:
         graph = self._rig.desk.graph

@@ -1,22 +1,24 @@
 """The dashboard in a terminal, driven by keys."""
 
 import os
-import pty
-import re
 import signal
-import subprocess
-import sys
-import threading
-from contextlib import suppress
 
 import numpy as np
 import pytest
 import soundfile
 
-from tests.live.servers import PATIENCE_S, end, wait_for
+from tests.live.servers import PATIENCE_S
+from tests.live.terminal import Terminal
 from tests.support import noise
 
 DOWN, RIGHT, ENTER = "\x1b[B", "\x1b[C", "\r"
+WHEEL_DOWN = "\x1b[<65;5;8M"
+BROKEN = """
+from streamsep.cli.dashboard.picture import Picture
+from streamsep.cli.main import main
+Picture.rows = None
+main()
+"""
 PRESET = """\
 description: "[bold]odd[/nothing] \\e]0;title\\a"
 nodes:
@@ -24,50 +26,13 @@ nodes:
 """
 
 
-class Terminal:
-    def __init__(self, arguments, env, folder):
-        self.keyboard, far_end = pty.openpty()
-        self.written = b""
-        self.process = subprocess.Popen(
-            [sys.executable, "-m", "streamsep", "run", *arguments],
-            env=env | {"COLUMNS": "80", "LINES": "24", "TERM": "xterm", "PYTHONUTF8": "1"},
-            cwd=folder,
-            **dict.fromkeys(("stdin", "stdout", "stderr"), far_end),
-        )
-        os.close(far_end)
-        self.reader = threading.Thread(target=self.read)
-        self.reader.start()
-
-    def read(self):
-        with suppress(OSError):
-            while chunk := os.read(self.keyboard, 65536):
-                self.written += chunk
-
-    @property
-    def text(self):
-        return re.sub(r"\x1b\[[\d;?<>=$]*[a-zA-Z]", "", self.written.decode(errors="replace"))
-
-    def shows(self, text):
-        wait_for(lambda: text in self.text, lambda: f"{text!r} in {self.text[-3000:]}")
-
-    def press(self, keys, until):
-        self.written = b""
-        os.write(self.keyboard, keys.encode())
-        self.shows(until)
-
-    def close(self):
-        end(self.process)
-        self.reader.join()
-        os.close(self.keyboard)
-
-
 @pytest.fixture
 def open_terminal(jack, tmp_path):
     terminals = []
 
-    def opened(*arguments):
-        terminals.append(Terminal(arguments, jack.env, tmp_path))
-        terminals[-1].shows("q quit")
+    def opened(*arguments, until="q quit", **options):
+        terminals.append(Terminal(arguments, jack.env, tmp_path, **options))
+        terminals[-1].shows(until)
         return terminals[-1]
 
     yield opened
@@ -113,3 +78,19 @@ def test_it_shows_the_sources_and_gives_the_terminal_back_on_a_signal(open_termi
     assert terminal.process.wait(PATIENCE_S) == 0
     terminal.reader.join()
     assert b"\x1b[?1049l" in terminal.written  # leaves the alternate screen
+
+
+def test_a_small_terminal_scrolls_the_graph_and_cuts_the_title(open_terminal):
+    terminal = open_terminal("headset", size=(36, 16), until="more: s")
+    terminal.press(30 * WHEEL_DOWN, until="output ← ears")
+    terminal.press("1r", until="SOLO 1")
+    os.write(terminal.keyboard, b"q")
+    assert terminal.process.wait(PATIENCE_S) == 0
+
+
+def test_the_sound_outlives_a_broken_dashboard(jack, open_terminal):
+    terminal = open_terminal("passthrough", program=("-c", BROKEN), until="the sound goes on")
+    x = noise(2000, 2)
+    assert np.array_equal(jack.play(x), x)
+    terminal.process.send_signal(signal.SIGINT)
+    assert terminal.process.wait(PATIENCE_S) == 0

@@ -1,25 +1,20 @@
-"""The dashboard's layout and keys."""
+"""The dashboard's keys."""
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from rich.text import Text
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
 
 from streamsep.audio.recording import unused_name
-from streamsep.cli.dashboard.drawing import DIM, plain
-from streamsep.cli.dashboard.graph import GraphView
-from streamsep.cli.dashboard.panel import Panel
-from streamsep.cli.dashboard.parameters import ParameterList, nudged
+from streamsep.cli.dashboard.canvas import Canvas
+from streamsep.cli.dashboard.parameters import nudged
+from streamsep.cli.dashboard.picture import Picture
 from streamsep.cli.dashboard.prompt import Prompt
-from streamsep.cli.dashboard.spectrum import OutputView
-from streamsep.cli.status import Status, print_notice
+from streamsep.cli.status import print_notice
 from streamsep.control.desk import Knob
 from streamsep.control.keeping import control_moved, keep_binding, keep_settings, own_file
 from streamsep.control.messages import Move
@@ -29,22 +24,7 @@ if TYPE_CHECKING:
     from streamsep.cli.performance import Performance
 
 _PICTURE_S = 0.125
-_HEALTH_S = 1.0
-_READING_S = 1.5  # that a notice stays, before the next one takes its place
-_MOST_WAITING = 3
-_NOTICE_S = 20
 _LEARN_S = 0.25  # after the first move, to tell a 14-bit control from a plain one
-_MOST_OUTPUTS = 8
-_KEYS = {
-    "↑↓←→⏎": "set",
-    "1-9": "solo",
-    "b": "bypass",
-    "l": "learn",
-    "r": "record",
-    "s": "save",
-    "n": "next",
-    "q": "quit",
-}
 
 
 class Dashboard(App[None]):
@@ -75,34 +55,28 @@ class Dashboard(App[None]):
 
     def __init__(self, performance: "Performance") -> None:
         super().__init__()
-        self.history: deque[tuple[float, str]] = deque(maxlen=20)  # of notices, with their times
         self._performance, self._desk, self._rig = performance, performance.desk, performance.rig
-        self._status, self._report = Status(self._rig), performance.report
-        self._texts = {name: Panel(id=name) for name in ("title", "status", "notices", "keys")}
-        self._graph, self._parameters = GraphView(), ParameterList(self._desk)
-        outputs = min(self._desk.stage.layout.outputs, _MOST_OUTPUTS)
-        self._outputs = [OutputView(channel) for channel in range(outputs)]
+        self.picture, self._canvas = Picture(performance), Canvas()
+        self._parameters, self._report = self.picture.parameters, performance.report
         self._learning: str | None = None  # the address that waits for a control
         self._first_heard: float | None = None
 
     def compose(self) -> ComposeResult:
-        graph = VerticalScroll(self._graph, id="graph", can_focus=False)
-        graph.border_title, self._parameters.border_title = "graph", "parameters"
-        yield self._texts["title"]
-        yield self._texts["status"]
-        yield Horizontal(graph, self._parameters, id="controls")
-        yield Horizontal(*self._outputs, id="outputs")
-        yield self._texts["notices"]
-        yield self._texts["keys"]
+        yield self._canvas
 
     def on_mount(self) -> None:
-        self.call_after_refresh(self._show_health)
+        self._show()
         self.set_interval(_PICTURE_S, self._show)
-        self.set_interval(_HEALTH_S, self._show_health)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.picture.graph.scroll(1)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.picture.graph.scroll(-1)
 
     def action_select(self, rows: int) -> None:
         self._parameters.move(rows)
-        self._parameters.follow()
+        self._draw()
 
     def action_nudge(self, clicks: int) -> None:
         self._set(lambda knob: nudged(knob, clicks))
@@ -168,7 +142,7 @@ class Dashboard(App[None]):
     def _set(self, wanted: Callable[[Knob], object]) -> None:
         if knob := self._parameters.selected:
             self._attempt(lambda: self._desk.set(knob.address, wanted(knob)))
-            self._parameters.follow()
+            self._draw()
 
     def _ask(self, question: str, suggestion: str, use: Callable[[str], None]) -> None:
         def answered(text: str | None) -> None:
@@ -205,53 +179,17 @@ class Dashboard(App[None]):
         if self._performance.over:
             self.exit()
         self._learn()
-        stage, recent = self._desk.stage, self._rig.tap.recent
-        self._texts["title"].draw([self._title()])
-        self._texts["notices"].draw(list(self._notice().wrap(self.console, self.size.width or 80)))
-        self._graph.show(stage.graph, list(self._rig.route.picks))
-        self._parameters.follow()
-        for view in self._outputs[: recent.shape[1]]:
-            view.show(recent[:, view.channel], stage.layout.rate, stage.solo == view.channel)
+        self.picture.listen()
+        self._draw()
 
-    def _show_health(self) -> None:
-        parts = [plain(self._status.latency()), plain(self._status.health())]
-        if sum(part.cell_len + 2 for part in parts) <= self.size.width:
-            parts = [Text("  ").join(parts)]
-        self._texts["status"].styles.height = len(parts)
-        self._texts["status"].draw(parts)
-        keys = [Text.assemble((key, "bold #ffb454"), f" {what}") for key, what in _KEYS.items()]
-        self._texts["keys"].draw([Text("  ").join(keys)])
-
-    def _title(self) -> Text:
-        stage, midi = self._desk.stage, self._performance.midi
-        flags = {
-            "BYPASS": stage.bypass,
-            f"SOLO {(stage.solo or 0) + 1}": stage.solo is not None,
-            "LIMITING": stage.ceiling.node.meters()["reduction_db"][0] > 0.1,
-            "NO MIDI": midi and not all(port.name for port in midi.ports),
-            "NO DEVICE": self._rig.lost,
-            self._status.recording(): self._rig.tap.recordings,
-        }
-        raised = [plain(f" {flag} ", "bold #11131a on #ffb454") for flag, up in flags.items() if up]
-        right = Text(" ").join(raised)
-        return plain(self._status.route(), "bold", self.size.width - right.cell_len) + right
-
-    def _notice(self) -> Text:
-        now, notices = time.monotonic(), self._performance.notices
-        read = not self.history or now > self.history[-1][0] + _READING_S
-        while notices.qsize() > (0 if read else _MOST_WAITING):
-            self.history.append((now, notices.get()))
-            read = False
-        if self._learning:
-            return plain(f"Move a control for {self._learning}. Escape cancels.", "bold")
-        if not self.history:
-            return plain(self._desk.graph.preset.description, DIM)
-        when, latest = self.history[-1]
-        return plain(latest, DIM if now > when + _NOTICE_S else "")
+    def _draw(self) -> None:
+        self._canvas.draw(self.picture.rows(*self.size, self._learning))
 
 
-def show_dashboard(performance: "Performance") -> None:
+def show_dashboard(performance: "Performance") -> bool:
+    """Say whether it was meant to end."""
     dashboard = Dashboard(performance)
     dashboard.run()
-    for _, notice in dashboard.history:  # so that they stay on the terminal
+    for _, notice in dashboard.picture.history:  # so that they stay on the terminal
         print_notice(notice)
+    return not dashboard.return_code

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from rich.text import Text
-
-from streamsep.cli.dashboard.drawing import DIM, bar, plain, value_in_words
-from streamsep.cli.dashboard.panel import Panel
+from streamsep.cli.dashboard.drawing import bar, value_in_words
+from streamsep.cli.dashboard.rows import ACCENT, DIM, Row, fit, framed, plain, restyled, width_of
 from streamsep.control.desk import Desk, Knob
 from streamsep.control.sweep import Sweep
 from streamsep.nodes.table import Param
@@ -14,11 +12,11 @@ _STEPS = 100
 _STEP_DB = 0.5
 
 
-class ParameterList(Panel):
+class ParameterList:
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
         self._desk, self._cursor = desk, 0
         self._shown: Any = None
+        self._panel: list[Row] = []
 
     @property
     def selected(self) -> Knob | None:
@@ -28,32 +26,33 @@ class ParameterList(Panel):
     def move(self, rows: int) -> None:
         self._cursor = max(0, min(self._cursor + rows, len(self._desk.knobs()) - 1))
 
-    def follow(self) -> None:
+    def panel(self, width: int, height: int) -> list[Row]:
         knobs = self._desk.knobs()
-        state = (knobs, self._cursor, self._desk.mapper, self.size)
+        state = (knobs, self._cursor, self._desk.mapper, width, height)
         if state != self._shown:
-            self._shown = state
-            self.draw(self._visible_rows(knobs) if knobs else [plain("none", DIM)])
+            self._shown, self._panel = state, self._drawn(knobs, width, height)
+        return self._panel
 
-    def _visible_rows(self, knobs: list[Knob]) -> list[Text]:
-        (width, height), cursor = self.size, min(self._cursor, len(knobs) - 1)
+    def _drawn(self, knobs: list[Knob], width: int, height: int) -> list[Row]:
+        if not knobs:
+            return framed([plain("none", DIM, width)], width, height, "parameters")
+        cursor = min(self._cursor, len(knobs) - 1)
         first = max(0, min(cursor - height // 2, len(knobs) - height))
         names = min(max(len(knob.address) for knob in knobs) + 1, max(width - 19, 8))
         rows = [self._row(*knob, names, width) for knob in knobs[first : first + height]]
         if rows:
-            rows[cursor - first].stylize("bold on #33415e")
-        self.border_subtitle = plain(knobs[cursor].param.help)
-        return rows
+            rows[cursor - first] = restyled(rows[cursor - first], "bold on #33415e")
+        return framed(rows, width, height, "parameters", knobs[cursor].param.help)
 
-    def _row(self, address: str, param: Param, value: Any, names: int, width: int) -> Text:
+    def _row(self, address: str, param: Param, value: Any, names: int, width: int) -> Row:
         bound = [str(b.control) for b in self._desk.mapper.bindings if b.address == address]
         row = plain(address, "", names - 1) + plain(f" {value_in_words(param, value):>9} ", "", 11)
         room = width - names - 20
         if room > 3:
             knob = param.kind in ("number", "integer")
             share = Sweep.whole(param).position(value)
-            row += (bar(share, room, "#7aa2f7") if knob else Text(" " * room)) + " "
-        return row + plain(", ".join(bound), "#ffb454", width - row.cell_len)
+            row += (bar(share, room, "#7aa2f7") if knob else plain(" " * room)) + plain(" ")
+        return fit(row + plain(", ".join(bound), ACCENT, width - width_of(row)), width)
 
 
 def nudged(knob: Knob, clicks: int) -> Any:

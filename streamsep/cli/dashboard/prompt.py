@@ -2,12 +2,13 @@
 
 from typing import ClassVar
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.screen import ModalScreen
 from textual.widgets import Input
 
-from streamsep.cli.dashboard.drawing import plain
+from streamsep.cli.dashboard.rows import one_line
 
 
 class Prompt(ModalScreen[str]):
@@ -20,8 +21,8 @@ class Prompt(ModalScreen[str]):
         self._question, self._suggestion = question, suggestion
 
     def compose(self) -> ComposeResult:
-        line = Input(plain(self._suggestion).plain)
-        line.border_title = plain(self._question)
+        line = Input(one_line(self._suggestion))
+        line.border_title = Text(one_line(self._question))
         line.border_subtitle = "Enter accepts, Escape cancels"
         yield line
 
