@@ -3,23 +3,17 @@
 import atexit
 import ctypes
 import ctypes.util
-import os
-import shutil
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from streamsep.audio.libraries import copy_of_library
 from streamsep.errors import Failure
 from streamsep.workers import finishes
 
 _CLIENT_NAME = b"streamsep"  # PortAudio keeps a pointer to it
 _PATIENCE_S = 1.0
-
-
-class _SymbolInfo(ctypes.Structure):
-    _fields_ = (("file", ctypes.c_char_p), ("rest", ctypes.c_void_p * 3))
 
 
 class PortAudio:
@@ -129,20 +123,12 @@ class PortAudio:
             self._extras.PaJack_SetClientName(_CLIENT_NAME)
 
     def _load_copy(self) -> None:
-        """The loader knows a library by its file, so a copy starts with a state of its own."""
-        with tempfile.NamedTemporaryFile(prefix="libportaudio-") as copy:
-            shutil.copyfile(self._library_file, copy.name)
-            self._load_extras(copy.name)
-            self._sd._lib = self._sd._ffi.dlopen(copy.name)
+        ffi, first = self._sd._ffi, self.abandoned[1]
+        address = int(ffi.cast("size_t", ffi.addressof(first, "Pa_Initialize")))
+        with copy_of_library(address) as path:
+            self._load_extras(path)
+            self._sd._lib = ffi.dlopen(path)
         self._sd._initialized, self._stuck = 0, False
-
-    @property
-    def _library_file(self) -> str:
-        first = self.abandoned[1]
-        address = int(self._sd._ffi.cast("size_t", self._sd._ffi.addressof(first, "Pa_Initialize")))
-        info = _SymbolInfo()
-        ctypes.CDLL(None).dladdr(ctypes.c_void_p(address), ctypes.byref(info))
-        return os.fsdecode(info.file)
 
 
 @cache

@@ -1,32 +1,13 @@
 """MIDI inputs, which may come and go."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable
 
+from streamsep.control.inputs import CLIENT, PORT, Input, new_input
 from streamsep.errors import Failure
 from streamsep.workers import Report
 
 VIRTUAL = "virtual"
-
-_CLIENT = "streamsep-midi"
-_QUEUE = 1 << 17  # RtMidi drops the newest message when its queue is full
-
-
-def new_input() -> Any:
-    """Of the first MIDI system that works: the platform's own, then JACK."""
-    try:
-        import rtmidi
-    except ImportError as error:
-        raise Failure(f"MIDI is not available: {error}") from None
-
-    systems = [api for api in rtmidi.get_compiled_api() if api != rtmidi.API_RTMIDI_DUMMY]
-    for system in sorted(systems, key=lambda api: api == rtmidi.API_UNIX_JACK):
-        try:
-            return rtmidi.MidiIn(system, _CLIENT, _QUEUE)
-        except rtmidi.RtMidiError:
-            continue
-    raise Failure("there is no MIDI system: neither an ALSA sequencer nor a JACK server")
 
 
 def port_names() -> list[str]:
@@ -34,24 +15,22 @@ def port_names() -> list[str]:
         midi = new_input()
     except Failure:
         return []
-    names = midi.get_ports()
-    midi.delete()
+    names = midi.sources()
+    midi.close()
     return names
 
 
 class Port:
-    """`wanted` is part of a name, or VIRTUAL. One thread makes all calls. Messages are polled,
-    because RtMidi's callback would run Python on JACK's audio thread."""
+    """`wanted` is part of a name, or VIRTUAL. One thread makes all calls."""
 
     def __init__(self, wanted: str, report: Report) -> None:
         self.wanted, self._report = wanted, report
         self.name: str | None = None  # of the open port
-        self._midi: Any = None
+        self._midi: Input | None = None
         self._trouble: str | None = None
 
-    def messages(self) -> Iterator[list[int]]:
-        while self.name and (message := self._midi.get_message()):
-            yield message[0]
+    def messages(self) -> Iterable[list[int]]:
+        return self._midi.messages() if self._midi and self.name else ()
 
     def look(self) -> None:
         """Open the port if it has appeared, and close it if it has gone."""
@@ -64,23 +43,23 @@ class Port:
     def close(self) -> None:
         midi, self._midi, self.name = self._midi, None, None
         if midi:
-            midi.delete()
+            midi.close()
 
     def _connect(self) -> None:
         self._midi = self._midi or new_input()
         if self.wanted == VIRTUAL:
             if not self.name:
-                self._midi.open_virtual_port("in")
-                self.name, self._trouble = f"{_CLIENT}:in", None
+                self._midi.open(None)
+                self.name, self._trouble = f"{CLIENT}:{PORT}", None
             return
-        names = self._midi.get_ports()
+        names = self._midi.sources()
         if self.name in names:
             return
         if self.name:
             self._complain(f"the MIDI port '{self.name}' has gone; waiting for it")
             self.close()
         elif name := _best_match(self.wanted, names):
-            self._midi.open_port(names.index(name), "in")
+            self._midi.open(name)
             if self._trouble:
                 self._report(f"MIDI comes from '{name}' now")
             self.name, self._trouble = name, None
