@@ -63,9 +63,8 @@ class Jack:
     """In synchronous mode it waits for slow clients, so samples are exact on a loaded machine.
     The name stays the same, because each killed server uses up one of only eight."""
 
-    name = os.environ.get("STREAMSEP_TEST_JACK", "streamsep-suite")
-
-    def __init__(self, folder):
+    def __init__(self, folder, suffix=""):
+        self.name = os.environ.get("STREAMSEP_TEST_JACK", "streamsep-suite") + suffix
         self.env = without_servers(folder) | {"JACK_DEFAULT_SERVER": self.name}
         self.process = None
 
