@@ -55,7 +55,8 @@ def test_the_keys_play_learn_record_and_save(jack, open_terminal, write_preset):
     recording = soundfile.read(next(preset.parent.glob("streamsep-*.wav")), dtype="float32")[0]
     assert np.array_equal(recording[recording[:, 0] != 0], x)
 
-    terminal.press(DOWN + "l", until="Move a control for level.mute")
+    terminal.press(DOWN, until="level.mute: ")
+    terminal.press("l", until="Move a control for level.mute")
     jack.play(x, [(0, [0x91, 60, 99])])
     terminal.shows("note 60 moves level.mute")
     learned = "midi:\n  - {note: 60, channel: 2, param: level.mute}\n"

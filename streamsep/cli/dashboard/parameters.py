@@ -1,5 +1,7 @@
 """The panel of live parameters."""
 
+import math
+import time
 from typing import Any
 
 from streamsep.cli.dashboard.drawing import bar, value_in_words
@@ -15,6 +17,7 @@ _STEP_DB = 0.5
 class ParameterList:
     def __init__(self, desk: Desk) -> None:
         self._desk, self._cursor = desk, 0
+        self.moved = -math.inf  # when the cursor last did
         self._shown: Any = None
         self._panel: list[Row] = []
 
@@ -24,6 +27,7 @@ class ParameterList:
         return knobs[min(self._cursor, len(knobs) - 1)] if knobs else None
 
     def move(self, rows: int) -> None:
+        self.moved = time.monotonic()
         self._cursor = max(0, min(self._cursor + rows, len(self._desk.knobs()) - 1))
 
     def panel(self, width: int, height: int) -> list[Row]:

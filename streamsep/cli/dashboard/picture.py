@@ -1,5 +1,6 @@
 """The whole screen as rows: what stands where."""
 
+import math
 import time
 from collections import deque
 from functools import lru_cache
@@ -124,9 +125,11 @@ class Picture:
             read = False
         if learning:
             return f"Move a control for {learning}. Escape cancels.", f"bold {_NOTICE}"
-        if not self.history:
+        when, latest = self.history[-1] if self.history else (-math.inf, "")
+        if self.parameters.moved > when and (knob := self.parameters.selected):
+            return f"{knob.address}: {knob.param.help}", DIM
+        if not latest:
             return self._desk.graph.preset.description, DIM
-        when, latest = self.history[-1]
         return latest, DIM if now > when + _NOTICE_S else _NOTICE
 
 
