@@ -68,8 +68,8 @@ class Log(ctypes.Structure):
         self.times = np.full((int(capacity), 3), np.nan)
         super().__init__(self.times.ctypes.data, len(self.times))
 
-    def since(self, start: float) -> Times:
-        return self.times[self.times[:, 0] >= start]
+    def between(self, start: float, end: float) -> Times:
+        return self.times[(start <= self.times[:, 0]) & (self.times[:, 0] < end)]
 
 
 def note_stalls(clocks: Path, core: int, start: float, end: float) -> Times:
@@ -77,7 +77,7 @@ def note_stalls(clocks: Path, core: int, start: float, end: float) -> Times:
     os.sched_setaffinity(0, [core])
     os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(NAP_PRIORITY))
     ctypes.CDLL(clocks).note_stalls(ctypes.byref(log), *map(ctypes.c_double, (NAP_S, end)))
-    return log.since(start)
+    return log.between(start, end)
 
 
 def turn_knobs(controllers: list[int], end: float) -> None:
@@ -145,7 +145,7 @@ def play(
         time.sleep(start - time.monotonic())
         before = counts(performance, log, messages)
         time.sleep(end - time.monotonic())
-        calls, counted = log.since(start), counts(performance, log, messages) - before
+        calls, counted = log.between(start, end), counts(performance, log, messages) - before
         hands.join()
         assert hands.exitcode == 0 and not performance.rig.lost, "the JACK server has gone"
     return calls, counted.tolist()
@@ -195,6 +195,11 @@ def report(presets: list[str], played: list[Any], stalls: list[Times], period: f
     )
 
 
+def stolen_seconds() -> float:
+    """That a hypervisor has kept the cores waiting, by its own account."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def prepare(folder: Path) -> None:
     source = Path(__file__).with_suffix(".c")
     subprocess.run(
@@ -229,9 +234,12 @@ def main() -> None:
             player.submit(play, preset, server.env, folder, arguments.period, *span)
             for player, preset, server in zip(players, presets, servers, strict=True)
         ]
+        began, stolen = time.monotonic(), stolen_seconds()
         with ThreadPoolExecutor(len(cores)) as threads:
             stalls = list(threads.map(lambda k: note_stalls(folder / "clocks.so", k, *span), cores))
+        share = (stolen_seconds() - stolen) / (time.monotonic() - began) / (os.cpu_count() or 1)
         report(presets, [run.result() for run in runs], stalls, arguments.period / RATE)
+        print(f"A hypervisor took {share:.1%} of the cores' time.")
 
 
 if __name__ == "__main__":
