@@ -1,4 +1,7 @@
-"""Example recordings of one sound, read from files and folders."""
+"""Example recordings of one sound, read from files and folders.
+
+Most runs read none, so libsndfile is imported only where it is used.
+"""
 
 import math
 import warnings
@@ -8,19 +11,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import soundfile
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
-from streamsep.files.reading import open_audio, read_audio
 
 LEAST_S = 0.5
 MOST_S = 1800
 
 _SILENT_RMS = 1e-7
 _QUIET = 1e-4  # of the mean power: anything weaker is a pause
-_AUDIO_SUFFIXES = {"aif", "aifc", "oga", "opus", *map(str.lower, soundfile.available_formats())}
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Lesson:
 
 def read_lesson(paths: Sequence[Path]) -> Lesson:
     """All these files, and all the audio in these folders, at the lowest rate among them."""
+    from streamsep.files.reading import read_audio
+
     files = [file for path in paths for file in audio_files(path)]
     rates, lengths = zip(*map(_rate_and_seconds, files), strict=True)
     rate, share = min(rates), min(1, MOST_S / max(1, sum(lengths)))
@@ -89,10 +91,15 @@ def audio_files(path: Path) -> list[Path]:
 
 def is_audio_file(path: Path) -> bool:
     """Judged by its name."""
-    return path.suffix[1:].lower() in _AUDIO_SUFFIXES - {"raw"} and path.is_file()
+    from soundfile import available_formats
+
+    suffixes = {"AIF", "AIFC", "OGA", "OPUS", *available_formats()} - {"RAW"}
+    return path.suffix[1:].upper() in suffixes and path.is_file()
 
 
 def _rate_and_seconds(file: Path) -> tuple[int, float]:
+    from streamsep.files.reading import open_audio
+
     with open_audio(file) as source:
         return source.samplerate, source.frames / source.samplerate
 
