@@ -1,3 +1,4 @@
+import math
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ from streamsep.cli.options import (
     trial_graph,
 )
 from streamsep.cli.output import print_report
+from streamsep.errors import StreamsepError
 
 
 def bench(
@@ -32,6 +34,8 @@ def bench(
     """Time a preset on a busy signal. The figures are shares of real time on one core."""
     from streamsep.audio.timing import time_graph
 
+    if math.isnan(seconds):  # it passes the check of the range
+        raise StreamsepError("--seconds must be a number, not nan")
     graph = trial_graph(chosen_preset(preset, settings, teach), rate, channels)
     report = {"preset": graph.preset.name, "rate": rate, "block": block}
     print_report(report | time_graph(graph, block, seconds), as_json)
