@@ -23,7 +23,9 @@ def first_line_after(arguments: list[str], env: dict[str, str]) -> float:
     with subprocess.Popen([sys.executable, *arguments], env=env, stdout=subprocess.PIPE) as process:
         assert process.stdout and process.stdout.readline(), f"{arguments} printed nothing"
         seconds = time.perf_counter() - began
-        end(process)
+        if "run" in arguments:
+            end(process)
+        process.stdout.read()
     return seconds
 
 

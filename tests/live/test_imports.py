@@ -11,7 +11,7 @@ from streamsep.cli.main import main
 atexit.register(lambda: print(*sys.modules))
 main()
 """
-NEVER = {"scipy", "matplotlib", "rich", "textual", "rtmidi", "mido", "pythonosc"}
+NEVER = {"scipy", "matplotlib", "rich", "textual", "soundfile", "rtmidi", "mido", "pythonosc"}
 
 
 def imported(arguments, env=None):

@@ -137,6 +137,7 @@ def test_a_full_disk_ends_the_recording_but_not_the_sound(jack, start, tmp_path)
         (["--input-channels", "0"], "count from 1"),
         (["--rate", "44100"], "JACK runs at 48000 Hz"),
         (["--record", "take.mp3"], "end it in .wav"),
+        (["--ceiling-db", "nan"], "it is not a number"),
         (["--osc", "many"], "--osc takes a port"),
     ],
 )
