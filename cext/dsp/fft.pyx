@@ -6,17 +6,21 @@ import numpy as np
 
 
 cdef extern from "dsp/fft.h" nogil:
+    enum:
+        TILE
+
     ctypedef struct Split:
         float* re
         float* im
 
     ctypedef struct FftPlan:
         int half
+        int* place
+        Split first_twiddle
         int passes
         int* radix
         Split* twiddle
-        Split untangle
-        Split* work
+        Split untangle, work, spare
 
     void fft_forward(const FftPlan* plan, const float* samples, float* re, float* im)
     void fft_inverse(const FftPlan* plan, const float* re, const float* im, float* samples)
@@ -30,20 +34,21 @@ cpdef int fft_size(int least) noexcept:
     return size
 
 
-cdef list radices(int length):
-    cdef list found = [2, 2, 2]
-    length //= 8
-    for radix in (4, 2, 3, 5):
-        while length % radix == 0:
+cdef list radices(int half):
+    """Of the passes down the columns. The largest comes first, where it needs no twiddles."""
+    cdef list found = []
+    cdef int rows = half // TILE
+    for radix in (6, 8, 4, 2, 3, 5):
+        while rows % radix == 0 and (radix, rows & -rows) != (8, 16):  # 4 4 is faster than 8 2
             found.append(radix)
-            length //= radix
-    return found if length == 1 else None
+            rows //= radix
+    return sorted(found, reverse=True) if rows == 1 else None
 
 
-cdef Split unit_circle(Memory memory, turns) except *:
+cdef Split circle(Memory memory, turns, double radius=1) except *:
     cdef Split points
-    points.re = memory.copy(np.cos(2 * np.pi * turns))
-    points.im = memory.copy(-np.sin(2 * np.pi * turns))
+    points.re = memory.copy(radius * np.cos(2 * np.pi * turns))
+    points.im = memory.copy(-radius * np.sin(2 * np.pi * turns))
     return points
 
 
@@ -57,21 +62,21 @@ cdef class Fft:
         cdef FftPlan* plan = <FftPlan*>self.memory.zeros(sizeof(FftPlan))
         self.plan = plan
         plan.half = size // 2
-        stride = 1
+        rows = np.zeros(1, int)  # in digit-reversed order
         for radix in radices(plan.half):
-            length = plan.half // stride
-            turns = np.outer(np.arange(length // radix), np.arange(1, radix)) / length
-            plan.radix[plan.passes] = radix
-            plan.twiddle[plan.passes] = unit_circle(
-                self.memory, turns.repeat(stride if plan.passes < 3 else 1)
-            )
+            turns = np.outer(np.arange(len(rows)), np.arange(1, radix)) / (len(rows) * radix)
+            plan.radix[plan.passes], plan.twiddle[plan.passes] = radix, circle(self.memory, turns)
             plan.passes += 1
-            stride *= radix
-        plan.untangle = unit_circle(self.memory, np.arange(plan.half) / size)
+            rows = np.add.outer(rows, len(rows) * np.arange(radix)).ravel()
+        plan.place = self.memory.ints(len(rows) + TILE)
+        for number, row in enumerate([*rows, *[len(rows)] * TILE]):
+            plan.place[number] = row * TILE
+        turns = np.outer(np.arange(1, TILE), np.arange(len(rows))) / plan.half
+        plan.first_twiddle = circle(self.memory, turns)
+        plan.untangle = circle(self.memory, np.arange(size // 4) / size + 0.25, 0.5)
         # The offsets keep the four arrays out of each other's cache sets.
         cdef float** work = self.memory.rows(4, plan.half + 80)
-        plan.work[0].re, plan.work[0].im = work[0], work[1]
-        plan.work[1].re, plan.work[1].im = work[2], work[3]
+        plan.work, plan.spare = Split(work[0], work[1]), Split(work[2], work[3])
 
     cdef void forward(self, const float* samples, float* re, float* im) noexcept nogil:
         fft_forward(<FftPlan*>self.plan, samples, re, im)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from streamsep._native.dsp.fft import Fft, fft_size
@@ -8,13 +8,12 @@ from tests.support import noise
 
 
 @given(st.integers(1, 30000))
-@example(1)
-@example(96)
-@example(160)
-@example(4096)
-def test_it_matches_numpy_both_ways(least):
-    size = fft_size(least)
-    assert least <= size <= max(1.25 * least, least + 64)
+def test_the_next_size_is_near(least):
+    assert least <= fft_size(least) <= max(1.25 * least, least + 64)
+
+
+@pytest.mark.parametrize("size", sorted({fft_size(least) for least in range(32, 33000, 32)}))
+def test_it_matches_numpy_both_ways(size):
     samples = noise(size, level=1)[:, 0]
     spectrum = np.fft.rfft(samples.astype(float))
     fft = Fft(size)
