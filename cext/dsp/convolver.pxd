@@ -2,6 +2,12 @@ from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory
 
 
+ctypedef struct Filters:
+    float** spectra  # a row for each output
+    float* sums  # for this hop and the next few
+    int age  # hops for which the sums have been kept up, counted as far as it matters
+
+
 cdef class Partitioner:
     cdef Fft fft
     cdef int tiles, terms
@@ -16,15 +22,13 @@ cdef class Convolver:
     cdef Memory memory
     cdef Partitioner running, preparing  # one for each thread
     cdef float** recent
-    cdef float* spectra
-    cdef int newest
-    cdef float** fading  # three sets of filters, each with a row for each output
-    cdef float** current
-    cdef float** spare
+    cdef void* ring
+    cdef Filters fading, current, spare
     cdef int fade, fade_left  # in samples
 
     cdef void prepare(self, int output, int input, const float* taps, int count) noexcept nogil
     cdef void switch(self, bint gently) noexcept nogil
     cdef void step(self, float** x, float** y) noexcept nogil
-    cdef const float* convolved(self, const float* filters) noexcept nogil
+    cdef void multiply(self, Filters* filters) noexcept nogil
+    cdef const float* convolved(self, const Filters* filters, int output) noexcept nogil
     cdef void reset(self) noexcept nogil

@@ -8,10 +8,22 @@ from streamsep._native.dsp.memory cimport Memory, padded
 
 cdef extern from "dsp/convolver.h" nogil:
     enum:
+        AHEAD
         TILE
 
-    void multiply_partitions(
-        const float* x, const float* h, int tiles, int terms, int newest, float* re, float* im
+    ctypedef struct Ring:
+        float* spectra
+        int inputs, outputs, tiles, terms, newest, phase
+
+    void multiply_partitions(const Ring* ring, float** filters, float* sums, int age)
+
+
+cdef Filters new_filters(Memory memory, const Ring* ring) except *:
+    cdef int floats = ring.tiles * 2 * TILE
+    return Filters(
+        memory.rows(ring.outputs, ring.terms * floats),
+        memory.floats(AHEAD * ring.outputs * floats),
+        0,
     )
 
 
@@ -45,53 +57,66 @@ cdef class Convolver:
         self.inputs, self.outputs, self.hop, self.fade = inputs, outputs, hop, fade
         self.partitions = (taps + hop - 1) // hop
         cdef Memory memory = Memory()
-        cdef int size = fft_size(2 * hop), terms = self.partitions * inputs
+        cdef int size = fft_size(2 * hop), terms = (self.partitions + AHEAD - 1) * inputs
         self.memory = memory
         self.running = Partitioner(memory, size, terms)
         self.preparing = Partitioner(memory, size, terms)
-        cdef int floats = self.running.tiles * terms * 2 * TILE
-        self.recent, self.spectra = memory.rows(inputs, size), memory.floats(floats)
-        self.fading, self.current = memory.rows(outputs, floats), memory.rows(outputs, floats)
-        self.spare = memory.rows(outputs, floats)
+        cdef Ring* ring = <Ring*>memory.zeros(sizeof(Ring))
+        ring.inputs, ring.outputs = inputs, outputs
+        ring.tiles, ring.terms = self.running.tiles, terms
+        ring.spectra = memory.floats(ring.tiles * terms * 2 * TILE)
+        self.ring, self.recent = ring, memory.rows(inputs, size)
+        self.fading, self.current = new_filters(memory, ring), new_filters(memory, ring)
+        self.spare = new_filters(memory, ring)
 
     cdef void prepare(self, int output, int input, const float* taps, int count) noexcept nogil:
         cdef float* samples = self.preparing.samples
+        cdef float* spectra = self.spare.spectra[output]
         cdef int partition, first
         for partition in range(self.partitions):
             first = min(partition * self.hop, count)
             memset(samples, 0, self.hop * sizeof(float))
             memcpy(samples, taps + first, min(self.hop, count - first) * sizeof(float))
-            self.preparing.spread(samples, self.spare[output], partition * self.inputs + input)
+            self.preparing.spread(samples, spectra, partition * self.inputs + input)
 
     cdef void switch(self, bint gently) noexcept nogil:
         self.fading, self.current, self.spare = self.current, self.spare, self.fading
-        self.fade_left = self.fade if gently else 0
+        self.current.age, self.fade_left = 0, self.fade if gently else 0
 
     cdef void step(self, float** x, float** y) noexcept nogil:
         cdef int channel, i, hop = self.hop, kept = self.running.fft.size - self.hop
         cdef const float* old
-        self.newest = (self.newest or self.running.terms) - self.inputs
+        cdef Ring* ring = <Ring*>self.ring
+        ring.newest = (ring.newest or ring.terms) - self.inputs
+        ring.phase = (ring.phase + 1) % AHEAD
         for channel in range(self.inputs):
             memmove(self.recent[channel], self.recent[channel] + hop, kept * sizeof(float))
             memcpy(self.recent[channel] + kept, x[channel], hop * sizeof(float))
-            self.running.spread(self.recent[channel], self.spectra, self.newest + channel)
+            self.running.spread(self.recent[channel], ring.spectra, ring.newest + channel)
+        self.multiply(&self.current)
+        if self.fade_left:
+            self.multiply(&self.fading)
         for channel in range(self.outputs):
-            memcpy(y[channel], self.convolved(self.current[channel]), hop * sizeof(float))
+            memcpy(y[channel], self.convolved(&self.current, channel), hop * sizeof(float))
             if self.fade_left:
-                old = self.convolved(self.fading[channel])
+                old = self.convolved(&self.fading, channel)
                 for i in range(min(hop, self.fade_left)):
                     y[channel][i] += (old[i] - y[channel][i]) * (self.fade_left - i) / self.fade
         self.fade_left = max(0, self.fade_left - hop)
 
-    cdef const float* convolved(self, const float* filters) noexcept nogil:
-        cdef float* re = self.running.re
-        cdef float* im = self.running.im
-        multiply_partitions(
-            self.spectra, filters, self.running.tiles, self.running.terms, self.newest, re, im
-        )
-        self.running.fft.inverse(re, im, self.running.samples)
+    cdef void multiply(self, Filters* filters) noexcept nogil:
+        multiply_partitions(<Ring*>self.ring, filters.spectra, filters.sums, filters.age)
+        filters.age += filters.age < AHEAD
+
+    cdef const float* convolved(self, const Filters* filters, int output) noexcept nogil:
+        cdef Ring* ring = <Ring*>self.ring
+        cdef int bins = ring.tiles * TILE
+        cdef const float* re = filters.sums + (ring.phase * self.outputs + output) * 2 * bins
+        self.running.fft.inverse(re, re + bins, self.running.samples)
         return self.running.samples + self.running.fft.size - self.hop
 
     cdef void reset(self) noexcept nogil:
+        cdef Ring* ring = <Ring*>self.ring
         memset(self.recent[0], 0, self.inputs * self.running.fft.size * sizeof(float))
-        memset(self.spectra, 0, self.running.tiles * self.running.terms * 2 * TILE * sizeof(float))
+        memset(ring.spectra, 0, ring.tiles * ring.terms * 2 * TILE * sizeof(float))
+        self.current.age = self.fading.age = 0

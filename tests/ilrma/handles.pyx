@@ -41,6 +41,10 @@ def convolve_hop(Convolver convolver, block):
     return array_of(y, convolver.outputs, convolver.hop)
 
 
+def reset_convolver(Convolver convolver):
+    convolver.reset()
+
+
 def mask_hop(ResidualMask mask, block, float strength):
     """The spectra that went in, and those that came out."""
     for channel, samples in enumerate(block):

@@ -55,6 +55,33 @@ def test_the_convolver_crossfades(handles):
     np.testing.assert_allclose(y[0], np.minimum(1 + np.arange(64) / 20, 3), atol=1e-5)
 
 
+@pytest.mark.parametrize("every", [1, 2, 3, 5, 9])
+def test_new_filters_apply_to_all_that_was_heard(handles, every):
+    """Sums taken ahead must not outlive their filters, whichever hop brings new ones."""
+    hop, fade = 24, min(every, 6) * 24
+    convolver, x = Convolver(2, 3, 300, hop, fade), noise(2, 8 * every * hop, level=1)
+    old = np.zeros((3, x.shape[1]))
+    share = np.minimum(np.arange(every * hop) / fade, 1)
+    for turn, part in enumerate(np.split(np.arange(x.shape[1]), 8)):
+        filters = noise(6, 300, seed=turn + 1).reshape(3, 2, 300)
+        handles.load_filters(convolver, filters, True)
+        y = [handles.convolve_hop(convolver, block) for block in np.hsplit(x[:, part], every)]
+        new = np.array([sum(map(np.convolve, x, row)) for row in filters])
+        wanted = share * new[:, part] + (1 - share) * old[:, part]
+        np.testing.assert_allclose(np.hstack(y), wanted, atol=2e-5)
+        old = new
+
+
+def test_a_reset_convolver_is_silent_even_in_a_crossfade(handles):
+    convolver = Convolver(1, 2, 300, 24, 1000)
+    for _ in range(2):
+        handles.load_filters(convolver, noise(2, 300)[:, None], True)
+        for _ in range(5):
+            handles.convolve_hop(convolver, np.full((1, 24), np.nan))
+    handles.reset_convolver(convolver)
+    assert not np.any([handles.convolve_hop(convolver, np.zeros((1, 24))) for _ in range(8)])
+
+
 @pytest.mark.parametrize(("sources", "images"), [(2, 1), (2, 2), (3, 1), (6, 1)])
 def test_the_residual_mask(handles, sources, images):
     mask, power, keep = ResidualMask(16000, sources, images, 48), 0, np.exp(-3 / 4)
