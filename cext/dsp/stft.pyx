@@ -1,11 +1,15 @@
 """Streaming analysis and overlap-add synthesis."""
 
-from libc.string cimport memcpy, memmove, memset
+from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.fft cimport Fft, fft_size
 from streamsep._native.dsp.memory cimport Memory
 
 import numpy as np
+
+
+cdef extern from "dsp/stft.h" nogil:
+    void take_frame(float* frame, float* heard, const float* window, int length, int hop)
 
 
 def sine_window(int length):
@@ -88,15 +92,9 @@ cdef class Stft:
                     y[channel][done - 1] = self.overlap[channel][0]
 
     cdef void analyse(self, int channel) noexcept nogil:
-        cdef float* heard = self.heard[channel]
-        cdef float* frame = self.frame
-        cdef const float* window = self.analysis
-        cdef int i
-        for i in range(self.window):
-            frame[i] = heard[i] * window[i]
-        memset(frame + self.window, 0, (self.size - self.window) * sizeof(float))
-        self.fft.forward(frame, self.x_re[channel], self.x_im[channel])
-        memmove(heard, heard + self.hop, (self.window - self.hop) * sizeof(float))
+        take_frame(self.frame, self.heard[channel], self.analysis, self.window, self.hop)
+        memset(self.frame + self.window, 0, (self.size - self.window) * sizeof(float))
+        self.fft.forward(self.frame, self.x_re[channel], self.x_im[channel])
 
     cdef void synthesise(self, int channel) noexcept nogil:
         cdef float* overlap = self.overlap[channel]
