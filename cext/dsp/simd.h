@@ -70,7 +70,6 @@ INLINE vec splat(float x) { return x - (vec){0}; }
 INLINE vec choose(ivec when, vec yes, vec no) {
     return (vec)((when & (ivec)yes) | (~when & (ivec)no));
 }
-INLINE vec vabs(vec x) { return (vec)((ivec)x & 0x7fffffff); }
 
 /* vmax(x, floor) and vmin(x, top) give the bound where x is NaN. */
 #if defined(SIMD_WIDE)
@@ -122,15 +121,6 @@ INLINE vec shuffle(vec a, vec b, ivec from) {
 }
 
 INLINE vec reversed(vec x) { return shuffle(x, x, LANES - 1 - lane_numbers()); }
-
-/* Natural logarithm of a positive, normal x, from the series of atanh; good to about 1e-7. */
-INLINE vec vlog(vec x) {
-    ivec exponent = ((ivec)x - 0x3f3504f3) >> 23; /* leaves a mantissa within sqrt 2 of 1 */
-    vec mantissa = (vec)((ivec)x - exponent * (1 << 23));
-    vec z = (mantissa - 1) / (mantissa + 1), zz = z * z;
-    vec series = z * (2 + zz * (2.f / 3 + zz * (2.f / 5 + zz * (2.f / 7))));
-    return series + 0.69314718f * __builtin_convertvector(exponent, vec);
-}
 
 /* e^x with x held between -87 and 87; relative error about 1e-6. */
 INLINE vec vexp(vec x) {
