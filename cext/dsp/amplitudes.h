@@ -4,8 +4,10 @@ KERNEL(void, look_up_gains, (const GainTable *table, float rho, const float *xi,
                              float *gain, int count)) {
     Prior prior;
     stsa_choose_prior(&prior, table, rho);
-    for (int i = 0; i < count; i += LANES)
-        store(gain + i, stsa_gain(&prior, load(xi + i), load(gamma + i)));
+    for (int i = 0; i < count; i += LANES) {
+        vec at, root = stsa_root(&prior, load(xi + i), load(gamma + i), &at);
+        store(gain + i, root * stsa_factor(&prior, at));
+    }
 }
 
 /* `e` starts at the first frame of power and gain, and moves on. */

@@ -122,6 +122,12 @@ INLINE vec shuffle(vec a, vec b, ivec from) {
 
 INLINE vec reversed(vec x) { return shuffle(x, x, LANES - 1 - lane_numbers()); }
 
+/* Within each four lanes: the even or the odd ones of a, then those of b. */
+INLINE vec alternate(vec a, vec b, const int odd) {
+    ivec i = lane_numbers();
+    return shuffle(a, b, i / 4 * 4 + i % 2 * 2 + i / 2 % 2 * LANES + odd);
+}
+
 /* e^x with x held between -87 and 87; relative error about 1e-6. */
 INLINE vec vexp(vec x) {
     x = vmin(vmax(x, splat(-87)), splat(87));

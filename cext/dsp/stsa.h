@@ -64,15 +64,28 @@ INLINE void stsa_choose_prior(Prior *prior, const GainTable *table, float rho) {
         prior->row.cell[j] = below[j] + (at - i) * (above[j] - below[j]);
 }
 
-/* The paper's (4) has 1 + xi for rho + xi, which is the posterior mean only at rho = 1. */
-INLINE vec stsa_gain(const Prior *prior, vec xi, vec gamma) {
-    vec z = xi / (prior->rho + xi), nu = z * gamma, low, high;
-    vec at = vmin(STSA_CELLS * (nu / (nu + STSA_KNEE)), splat(STSA_CELLS));
+/* Each cell is fetched together with the next, as the bits of one double. */
+INLINE vec stsa_factor(const Prior *prior, vec at) {
+    typedef double pairs __attribute__((vector_size(sizeof(vec))));
     ivec j = __builtin_convertvector(at, ivec);
+    double p[LANES];
     UNROLLED for (int lane = 0; lane < LANES; lane++)
-        low[lane] = prior->row.cell[j[lane]], high[lane] = prior->row.cell[j[lane] + 1];
-    vec factor = low + (at - __builtin_convertvector(j, vec)) * (high - low);
-    return factor * vsqrt(z) * vsqrt(z + 1 / gamma);
+        memcpy(p + lane, prior->row.cell + (uint32_t)j[lane], sizeof *p);
+#if LANES == 8
+    vec a = (vec)(pairs){p[0], p[1], p[4], p[5]}, b = (vec)(pairs){p[2], p[3], p[6], p[7]};
+#else
+    vec a = (vec)(pairs){p[0], p[1]}, b = (vec)(pairs){p[2], p[3]};
+#endif
+    vec low = alternate(a, b, 0), high = alternate(a, b, 1);
+    return low + (at - __builtin_convertvector(j, vec)) * (high - low);
+}
+
+/* The gain without its factor, and where in the row that is.
+ * The paper's (4) has 1 + xi for rho + xi, which is the posterior mean only at rho = 1. */
+INLINE vec stsa_root(const Prior *prior, vec xi, vec gamma, vec *at) {
+    vec z = xi / (prior->rho + xi), nu = z * gamma;
+    *at = vmin(STSA_CELLS * (nu / (nu + STSA_KNEE)), splat(STSA_CELLS));
+    return vsqrt(z) * vsqrt(z + 1 / gamma);
 }
 
 /* ---- One frame ---- */
@@ -106,9 +119,14 @@ INLINE void stsa_estimate(const Estimate *e, const Prior *prior, int first, int 
         vec gamma = power * inverse + STSA_RANGE;
         vec xi = alpha * kept * inverse + (1 - alpha) * vmax(gamma - 1, splat(0)) + least;
         if (trust > 0) xi = trust * vsqrt(xi * (load(e->guess + f) + least));
-        vec gain = vmin(stsa_gain(prior, xi, gamma), splat(1));
+        vec at, root = stsa_root(prior, xi, gamma, &at);
+        store(e->gain + f, root), store(e->kept + f, at);
+    }
+    /* As one loop, the chain of divisions and look-ups is too long for its steps to overlap. */
+    for (int f = first; f < end; f += LANES) {
+        vec gain = vmin(load(e->gain + f) * stsa_factor(prior, load(e->kept + f)), splat(1));
         store(e->gain + f, gain);
-        store(e->kept + f, gain * gain * power);
+        store(e->kept + f, gain * gain * load(e->power + f));
     }
 }
 
