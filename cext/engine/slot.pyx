@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from streamsep._native.dsp.line cimport new_lines, push, tap
+from streamsep._native.dsp.line cimport Line, new_lines, tap
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.dsp.ramp cimport Ramp, advance, aim
 cimport streamsep._native.engine.system as system
@@ -13,6 +13,14 @@ from streamsep._native.engine.node cimport BLOCK, Node
 cdef double RAMP_S = 0.010
 cdef double PEAK_FALL_PER_S = 4.0  # 35 dB a second
 cdef int32_t INFINITY_BITS = 0x7f800000
+
+
+cdef void push_block(Line* line, const float* samples, int count) noexcept nogil:
+    cdef unsigned int start = (line.newest + 1) & line.mask
+    cdef int unwrapped = min(count, <int>(line.mask + 1 - start))
+    memcpy(line.samples + start, samples, unwrapped * sizeof(float))
+    memcpy(line.samples, samples + unwrapped, (count - unwrapped) * sizeof(float))
+    line.newest += count
 
 
 cdef class Bus:
@@ -106,8 +114,7 @@ cdef class Slot:
         cdef float* y
         cdef Ramp ramp = self.dryness
         for channel in range(self.dry_channels):
-            for i in range(frames):
-                push(&self.dry[channel], x[channel][i])
+            push_block(&self.dry[channel], x[channel], frames)
         if ramp.value == 0 and ramp.left == 0:
             return
         for channel in range(self.output.channels):
