@@ -101,10 +101,13 @@ INLINE void store_transposed(float *to, const int *place, vec a, vec b, vec c, v
 }
 
 /* Complex numbers whose real and imaginary parts lie in turn. */
-INLINE cvec load_pairs(const float *from) {
-    vec a = load_fours(from, from + 8), b = load_fours(from + 4, from + 12);
-    ivec i = lane_numbers(), even = i / 4 * 4 + i % 2 * 2 + i / 2 % 2 * LANES;
-    return (cvec){shuffle(a, b, even), shuffle(a, b, even + 1)};
+INLINE cvec load_pairs(const float *x, const float *window, ptrdiff_t i) {
+    vec a = load_fours(x + i, x + i + 8), b = load_fours(x + i + 4, x + i + 12);
+    if (window) {
+        a *= load_fours(window + i, window + i + 8);
+        b *= load_fours(window + i + 4, window + i + 12);
+    }
+    return (cvec){alternate(a, b, 0), alternate(a, b, 1)};
 }
 
 INLINE void store_pairs(float *to, cvec x) {
@@ -112,17 +115,19 @@ INLINE void store_pairs(float *to, cvec x) {
     store_fours(to, to + 8, x.re), store_fours(to + 4, to + 12, x.im);
 }
 
-/* From x into `work`. If `paired`, x.re holds real and imaginary parts in turn. With fewer rows
- * than lanes it reads beyond x, and those lanes go to a place behind the rest. */
-INLINE void first_pass(const FftPlan *plan, Split x, const int paired) {
+/* From x into `work`. If `paired`, x.re holds both parts in turn, and there may be a window. With
+ * fewer rows than lanes it reads beyond x, and those lanes go to a place behind the rest. */
+INLINE void first_pass(const FftPlan *plan, Split x, const float *window, const int paired) {
     ptrdiff_t rows = plan->half / TILE, last = rows > LANES ? rows - LANES : 0;
     Split y = plan->work, twiddle = plan->first_twiddle;
     for (ptrdiff_t next = 0; next < rows; next += LANES) {
         ptrdiff_t row = next < last ? next : last;
         const int *place = plan->place + row;
         cvec v[TILE];
-        UNROLLED for (int k = 0; k < TILE; k++)
-            v[k] = paired ? load_pairs(x.re + 2 * (k * rows + row)) : at(x, k * rows + row);
+        UNROLLED for (int k = 0; k < TILE; k++) {
+            ptrdiff_t i = k * rows + row;
+            v[k] = paired ? load_pairs(x.re, window, 2 * i) : at(x, i);
+        }
         dft8(v);
         UNROLLED for (int k = 0; k < TILE; k += 4) {
             UNROLLED for (int j = k ? k : 1; j < k + 4; j++)
@@ -154,7 +159,8 @@ INLINE void butterfly(Split x, ptrdiff_t i, ptrdiff_t stride, const cvec *w, con
 INLINE void column_pass(Split x, Split twiddle, int half, ptrdiff_t stride, const int radix) {
     if (stride == TILE) {
         for (ptrdiff_t i = 0; i < half; i += radix * TILE)
-            for (int lane = 0; lane < TILE; lane += LANES) butterfly(x, i + lane, TILE, 0, radix);
+            for (int lane = 0; lane < TILE; lane += LANES)
+                butterfly(x, i + lane, TILE, NULL, radix);
         return;
     }
     for (ptrdiff_t first = 0; first < half; first += radix * stride) {
@@ -200,25 +206,30 @@ INLINE void untangle(const FftPlan *plan, Split x, Split y, const int backwards)
     y.re[half / 2] = x.re[half / 2], y.im[half / 2] = -x.im[half / 2];
 }
 
-KERNEL(void, fft_forward, (const FftPlan *plan, const float *samples, float *re, float *im)) {
+/* `window` is null, or has spare room behind it as all from a Memory has. */
+KERNEL(void, fft_forward,
+       (const FftPlan *plan, const float *samples, const float *window, float *re, float *im)) {
     int half = plan->half;
     Split z = plan->work;
     if (half < TILE * LANES) samples = memcpy(plan->spare.re, samples, 2 * half * sizeof(float));
-    first_pass(plan, (Split){(float *)samples}, 1);
+    if (window) first_pass(plan, (Split){(float *)samples}, window, 1); /* compiled apart */
+    else first_pass(plan, (Split){(float *)samples}, NULL, 1);
     transform_columns(plan);
     z.re[half] = z.re[0], z.im[half] = z.im[0];
     untangle(plan, z, (Split){re, im}, 0);
 }
 
-KERNEL(void, fft_inverse, (const FftPlan *plan, const float *re, const float *im, float *samples)) {
+/* Samples before `first` may be left out. */
+KERNEL(void, fft_inverse,
+       (const FftPlan *plan, const float *re, const float *im, float *samples, int first)) {
     int half = plan->half;
     Split z = plan->spare;
     untangle(plan, (Split){(float *)re, (float *)im}, z, 1);
     z.re[0] = (re[0] + re[half]) / 2, z.im[0] = (re[0] - re[half]) / 2;
     /* With real and imaginary parts exchanged, the forward transform runs backwards. */
-    first_pass(plan, swapped(z), 0);
+    first_pass(plan, swapped(z), NULL, 0);
     transform_columns(plan);
     z = swapped(plan->work);
-    for (ptrdiff_t i = 0; i < half; i += LANES)
+    for (ptrdiff_t i = first / (2 * LANES) * LANES; i < half; i += LANES)
         store_pairs(samples + 2 * i, cscale(at(z, i), splat(1.f / half)));
 }

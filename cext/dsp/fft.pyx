@@ -22,8 +22,8 @@ cdef extern from "dsp/fft.h" nogil:
         Split* twiddle
         Split untangle, work, spare
 
-    void fft_forward(const FftPlan* plan, const float* samples, float* re, float* im)
-    void fft_inverse(const FftPlan* plan, const float* re, const float* im, float* samples)
+    void fft_forward(const FftPlan* plan, const float* x, const float* window, float* re, float* im)
+    void fft_inverse(const FftPlan* plan, const float* re, const float* im, float* x, int first)
 
 
 cpdef int fft_size(int least) noexcept:
@@ -79,10 +79,10 @@ cdef class Fft:
         plan.work, plan.spare = Split(work[0], work[1]), Split(work[2], work[3])
 
     cdef void forward(self, const float* samples, float* re, float* im) noexcept nogil:
-        fft_forward(<FftPlan*>self.plan, samples, re, im)
+        fft_forward(<FftPlan*>self.plan, samples, NULL, re, im)
 
     cdef void inverse(self, const float* re, const float* im, float* samples) noexcept nogil:
-        fft_inverse(<FftPlan*>self.plan, re, im, samples)
+        fft_inverse(<FftPlan*>self.plan, re, im, samples, 0)
 
     def rfft(self, samples):
         samples = np.ascontiguousarray(samples, np.float32)

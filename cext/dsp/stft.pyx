@@ -1,6 +1,6 @@
 """Streaming analysis and overlap-add synthesis."""
 
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 from streamsep._native.dsp.fft cimport Fft, fft_size
 from streamsep._native.dsp.memory cimport Memory
@@ -9,7 +9,11 @@ import numpy as np
 
 
 cdef extern from "dsp/stft.h" nogil:
-    void take_frame(float* frame, float* heard, const float* window, int length, int hop)
+    ctypedef struct FftPlan:
+        pass
+
+    void fft_forward(const FftPlan* plan, const float* x, const float* window, float* re, float* im)
+    void fft_inverse(const FftPlan* plan, const float* re, const float* im, float* x, int first)
 
 
 def sine_window(int length):
@@ -55,9 +59,10 @@ cdef class Stft:
 
         cdef Memory memory = Memory()
         self.memory = memory
-        self.analysis, self.synthesis = memory.copy(analysis), memory.copy(synthesis)
+        self.analysis = memory.copy(np.pad(analysis, (0, self.size - self.window)))
+        self.synthesis = memory.copy(synthesis)
         self.frame = memory.floats(self.size)
-        self.heard, self.overlap = memory.rows(inputs, self.window), memory.rows(outputs, self.span)
+        self.heard, self.overlap = memory.rows(inputs, self.size), memory.rows(outputs, self.span)
         self.x_re, self.x_im = memory.rows(inputs, self.bins), memory.rows(inputs, self.bins)
         self.y_re, self.y_im = memory.rows(outputs, self.bins), memory.rows(outputs, self.bins)
 
@@ -92,16 +97,18 @@ cdef class Stft:
                     y[channel][done - 1] = self.overlap[channel][0]
 
     cdef void analyse(self, int channel) noexcept nogil:
-        take_frame(self.frame, self.heard[channel], self.analysis, self.window, self.hop)
-        memset(self.frame + self.window, 0, (self.size - self.window) * sizeof(float))
-        self.fft.forward(self.frame, self.x_re[channel], self.x_im[channel])
+        cdef float* heard = self.heard[channel]
+        cdef const FftPlan* plan = <FftPlan*>self.fft.plan
+        fft_forward(plan, heard, self.analysis, self.x_re[channel], self.x_im[channel])
+        memmove(heard, heard + self.hop, (self.window - self.hop) * sizeof(float))
 
     cdef void synthesise(self, int channel) noexcept nogil:
         cdef float* overlap = self.overlap[channel]
         cdef const float* newest = self.frame + self.window - self.span
         cdef const float* window = self.synthesis
         cdef int i, hop = self.hop, kept = self.span - self.hop
-        self.fft.inverse(self.y_re[channel], self.y_im[channel], self.frame)
+        cdef const FftPlan* plan = <FftPlan*>self.fft.plan
+        fft_inverse(plan, self.y_re[channel], self.y_im[channel], self.frame, newest - self.frame)
         for i in range(kept):
             overlap[i] = overlap[i + hop] + newest[i] * window[i]
         for i in range(kept, self.span):

@@ -1,0 +1,24 @@
+"""A Python handle on the steps of Stft."""
+
+from libc.string cimport memcpy
+
+from streamsep._native.dsp.memory cimport floats_of, to_array
+from streamsep._native.dsp.stft cimport Stft
+
+import numpy as np
+
+
+cdef void keep_spectrum(void* owner) noexcept nogil:
+    cdef size_t size = (<Stft>owner).bins * sizeof(float)
+    memcpy((<Stft>owner).y_re[0], (<Stft>owner).x_re[0], size)
+    memcpy((<Stft>owner).y_im[0], (<Stft>owner).x_im[0], size)
+
+
+def pass_through(Stft stft, samples):
+    """What comes out of one channel, and the last frame's spectrum."""
+    output = np.empty_like(samples)
+    cdef const float* x = floats_of(samples, len(samples))
+    cdef float* y = floats_of(output, len(samples))
+    stft.run(&x, &y, len(samples), keep_spectrum, <void*>stft)
+    re, im = to_array(stft.x_re[0], stft.bins), to_array(stft.x_im[0], stft.bins)
+    return output, re + 1j * im
