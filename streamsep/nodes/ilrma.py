@@ -1,3 +1,7 @@
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from streamsep._native.nodes.ilrma import Ilrma
 from streamsep.errors import StreamsepError
 from streamsep.nodes import _ilrma_settings as shared
@@ -14,7 +18,11 @@ def _build(setup: Setup) -> Ilrma:
     return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S)
 
 
-NODE = NodeType(
+def _narrowed(values: Mapping[str, Any]) -> NodeType:
+    return replace(NODE, inputs=(max(2, values["sources"]), 8))
+
+
+NODE: NodeType = NodeType(
     "ilrma",
     "Separates sounds that come from different places, with nothing taught.",
     [
@@ -36,4 +44,5 @@ NODE = NodeType(
     inputs=(2, 8),
     outputs="each source as heard at the first microphone",
     meters=shared.METERS,
+    narrowed=_narrowed,
 )
