@@ -26,6 +26,7 @@ cdef class Envelopes:
     cdef void add_frame(self, int t, float** re, float** im) noexcept nogil
     cdef void move_frame(self, int source, int target) noexcept nogil
     cdef void summarise(self) noexcept nogil
+    cdef float surge(self, int sources, int fresh) noexcept nogil
     cdef void begin_band(self, int band) noexcept nogil
     cdef void realign_tile(self, int band, int tile) noexcept nogil
     cdef void mask_tile(self) noexcept nogil

@@ -119,6 +119,18 @@ cdef class Envelopes:
         for n in range(mics):
             self.row_level[n] = total(self.overall_level + n * capacity, frames) / frames + 1e-6
 
+    cdef float surge(self, int sources, int fresh) noexcept nogil:
+        """The most that a source's share in the `fresh` last frames is of its share in all."""
+        cdef int n, t, frames = self.s.frames
+        cdef float lately, most = 0
+        cdef const float* share
+        for n in range(sources):
+            share, lately = self.overall_share + n * self.s.capacity, 0
+            for t in range(frames - fresh, frames):
+                lately += share[t] / fresh
+            most = max(most, lately * frames / (total(share, frames) + 1e-6))
+        return most
+
     cdef void begin_band(self, int band) noexcept nogil:
         """What the band's bins should follow, from its neighbourhood and the whole."""
         cdef int n, t, other, frames = self.s.frames

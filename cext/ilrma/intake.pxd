@@ -8,6 +8,8 @@ cdef class Intake:
     cdef Fft fft
     cdef Envelopes envelopes
     cdef int mics
+    cdef int kept  # frames, counted only until the opening is over
+    cdef float opening  # the loudness of the first few
     cdef float* window
     cdef float* frame
     cdef float** re  # a spectrum for each microphone
@@ -18,4 +20,5 @@ cdef class Intake:
 
     cdef void analyse(self, float** audio, int start) noexcept nogil
     cdef float assess(self) noexcept nogil
+    cdef bint outgrows_opening(self) noexcept nogil
     cdef bint has_two_channels(self) noexcept nogil

@@ -10,6 +10,8 @@ from streamsep._native.ilrma.state cimport RUMBLE_BINS, TILE
 # Steady noise seldom stands this far above its low, and hardly ever in this many bands.
 cdef float RISE = 6
 cdef int LIVELY_BANDS = 5
+cdef int OPENING_FRAMES = 4  # until the window is full
+cdef float OUTGROWN = 100
 
 
 cdef extern from "ilrma/intake.h" nogil:
@@ -71,6 +73,24 @@ cdef class Intake:
         for i in range(self.remembered):
             loudest = max(loudest, self.recent[core][i])
         return 1 / sqrtf((loudest + loudness) / 2)
+
+    cdef bint outgrows_opening(self) noexcept nogil:
+        """True once, if the frame just kept is far louder than the stream began.
+
+        At first no low is known, so everything is kept: it may be music. This shows that it was
+        the noise of a quiet room.
+        """
+        cdef float loudness = self.recent[self.envelopes.core][self.next]
+        cdef int over = 2 * self.remembered
+        if self.kept >= over:
+            return False
+        self.kept += 1
+        if self.kept <= OPENING_FRAMES:
+            self.opening = max(self.opening, loudness)
+        elif loudness > OUTGROWN * self.opening:
+            self.kept = over
+            return True
+        return False
 
     cdef bint has_two_channels(self) noexcept nogil:
         """Whether, besides the first microphone, one is neither dead nor a copy of it."""

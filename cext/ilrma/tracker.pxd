@@ -34,6 +34,7 @@ cdef class Tracker:
     cdef double limit  # of the history, in frames
     cdef double settled_s  # sound heard since the start or the last change
     cdef double anchor_due_s
+    cdef int waiting  # frames that came since the last iteration
     cdef float usual_leakage
     cdef bint modelled  # whether the NMF model is in use
     cdef bint company  # several sources are known, even if a short history holds only one
@@ -44,7 +45,7 @@ cdef class Tracker:
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil
     cdef void notice_change(self, int fresh) noexcept nogil
     cdef void promote_loudest(self) noexcept nogil
-    cdef void renew_anchor(self, int fresh) noexcept nogil
+    cdef bint is_due(self, int fresh) noexcept nogil
     cdef float level_at(self, int row, int t) noexcept nogil
     cdef void start_model(self) noexcept nogil
     cdef void extend_model(self, int fresh) noexcept nogil

@@ -22,6 +22,9 @@ cdef double YOUNG_S = 1.5  # too little sound for an NMF model
 cdef double WORK_S = 24
 cdef int MOST_ITERATIONS = 8
 cdef double UPPER_WORK_S = 5  # the same for the bands above the core
+# Once settled, jobs iterate only when this share of the history is new, or a source's share of the
+# sound is this many times its usual.
+cdef double NEWS = 0.05, SURGE = 1.6
 
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
@@ -65,23 +68,28 @@ cdef class Tracker:
         self.modelled = self.company = self.anchor.dropped = False
 
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil:
-        """One job. False if there was nothing to learn from."""
+        """One job. False if W is as it was."""
         cdef State* s = &self.model.s
         cdef int iteration, iterations, turns, fresh
         cdef double held_s, affordable
+        cdef bint due
         if orders.restart:
             self.restart()
         fresh = self.admit(audio, orders)
         if not fresh:
             return False
-        self.jobs += 1
         self.envelopes.summarise()
         if self.modelled:
             self.extend_model(fresh)
         self.limit = min(self.limit + REGROWTH * fresh, orders.history_s * self.frames_per_s)
         if orders.follow:
             self.notice_change(fresh)
+        due = self.is_due(fresh)
         self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
+        self.anchor_due_s -= fresh / self.frames_per_s
+        if not due:
+            return False
+        self.jobs += 1
         self.envelopes.summarise()
         self.envelopes.solitude = 0 if self.company else solitude(s, self.images, self.bin_hz)
         self.promote_loudest()
@@ -96,7 +104,9 @@ cdef class Tracker:
             self.iterate(
                 turns, turns * <int>ceil(held_s / UPPER_WORK_S), iteration == iterations - 1
             )
-        self.renew_anchor(fresh)
+        if self.anchor_due_s <= 0:
+            self.anchor.drop()
+            self.anchor_due_s = SETTLING_S
         return True
 
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil:
@@ -107,6 +117,9 @@ cdef class Tracker:
             gain = self.intake.assess()
             if not gain:
                 continue
+            if self.intake.outgrows_opening():
+                self.restart()
+                fresh = 0
             t = self.history.append(orders.first_frame + frame)
             for m in range(self.model.s.mics):
                 self.model.put_frame(t, m, self.intake.re[m], self.intake.im[m], gain)
@@ -149,11 +162,16 @@ cdef class Tracker:
                 self.modelled = self.anchor.dropped = False
                 return
 
-    cdef void renew_anchor(self, int fresh) noexcept nogil:
-        self.anchor_due_s -= fresh / self.frames_per_s
-        if self.anchor_due_s <= 0:
-            self.anchor.drop()
-            self.anchor_due_s = SETTLING_S
+    cdef bint is_due(self, int fresh) noexcept nogil:
+        """Whether enough is new to iterate on: a few more frames of the same change W little."""
+        cdef double known = min(
+            self.model.s.frames, (self.settled_s - SETTLING_S) * self.frames_per_s
+        )
+        self.waiting += fresh
+        if self.waiting < NEWS * known and self.envelopes.surge(self.sources, fresh) < SURGE:
+            return False
+        self.waiting = 0
+        return True
 
     cdef float jitter(self) noexcept nogil:
         """From 0.5 to 1.5, by a linear congruence; bases that start alike would stay alike."""
