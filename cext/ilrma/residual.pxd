@@ -1,8 +1,10 @@
 from streamsep._native.dsp.stft cimport Stft
+from streamsep._native.ilrma.presence cimport Presence
 
 
 cdef class ResidualMask(Stft):
     cdef void* state
+    cdef Presence presence
     cdef float** incoming
 
     cdef void set_strength(self, float strength) noexcept nogil

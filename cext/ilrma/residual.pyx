@@ -4,6 +4,7 @@ from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport padded
 from streamsep._native.dsp.stft cimport Stft
+from streamsep._native.ilrma.presence cimport Presence
 
 import numpy as np
 
@@ -12,15 +13,19 @@ from streamsep._native.dsp.stft import low_delay_windows
 
 cdef extern from "ilrma/residual.h" nogil:
     ctypedef struct Residual:
-        int sources, images, bins
+        int sources, images, bins, lowest
         float strength, bonus, keep
         float** power
+        const float* weight
+        const float* solo
+        float* evidence
 
-    void mask_residual(const Residual* r, float** x_re, float** x_im, float** y_re, float** y_im)
+    void mask_residual(Residual* r, float** x_re, float** x_im, float** y_re, float** y_im)
 
 
 cdef double LOOK_BACK_MS = 32
 cdef double SMOOTHING_MS = 4
+cdef double RUMBLE_HZ = 90
 
 
 cdef class ResidualMask(Stft):
@@ -34,6 +39,9 @@ cdef class ResidualMask(Stft):
         self.state = r
         r.sources, r.images, r.bins = sources, images, padded(self.bins)
         r.keep = np.exp(-1000 * hop / rate / SMOOTHING_MS)
+        r.lowest = round(RUMBLE_HZ * self.size / rate)
+        self.presence = Presence(sources, hop / rate)
+        r.weight, r.solo = self.presence.weight, self.presence.solo
         self.set_solitude(0)
         r.power = self.memory.rows(sources + 1, self.bins)
         self.incoming = <float**>self.memory.zeros(self.inputs * sizeof(float*))
@@ -49,14 +57,17 @@ cdef class ResidualMask(Stft):
 
     cdef void step(self) noexcept nogil:
         """With a hop put into `incoming`: the next hop out then stands first in `overlap`."""
+        cdef Residual* r = <Residual*>self.state
         cdef int channel
         for channel in range(self.inputs):
             self.analyse(channel)
-        mask_residual(<Residual*>self.state, self.x_re, self.x_im, self.y_re, self.y_im)
+        mask_residual(r, self.x_re, self.x_im, self.y_re, self.y_im)
+        self.presence.update(r.evidence, r.strength)
         for channel in range(self.outputs):
             self.synthesise(channel)
 
     cdef void reset(self) noexcept nogil:
         cdef Residual* r = <Residual*>self.state
         Stft.reset(self)
+        self.presence.reset()
         memset(r.power[0], 0, (r.sources + 1) * r.bins * sizeof(float))

@@ -83,14 +83,30 @@ def test_a_reset_convolver_is_silent_even_in_a_crossfade(handles):
 
 
 @pytest.mark.parametrize(("sources", "images"), [(2, 1), (2, 2), (3, 1), (6, 1)])
-def test_the_residual_mask(handles, sources, images):
+@pytest.mark.parametrize("others", [1, 0.4])
+def test_the_residual_mask(handles, sources, images, others):
     mask, power, keep = ResidualMask(16000, sources, images, 48), 0, np.exp(-3 / 4)
-    for seed in range(15):
-        x, y = handles.mask_hop(mask, noise((sources + 1) * images, 48, seed), 0.4)
+    presence = reference.presence(sources, 0.003, 0.4)
+    weight, solo = next(presence)
+    for seed in range(30):
+        block = noise((sources + 1) * images, 48, seed)
+        block[images:-images] *= others
+        x, y = handles.mask_hop(mask, block, 0.4)
         x = x.reshape(sources + 1, images, -1)
         power = keep * power + (1 - keep) * (abs(x) ** 2).sum(1)
-        wanted = reference.residual_mask(x[:-1], x[-1], power, 0.4)
+        wanted = reference.residual_mask(x[:-1], x[-1], power, 0.4, weight, solo)
         np.testing.assert_allclose(y, wanted.reshape(y.shape), atol=2e-3)
+        weight, solo = presence.send(power)
+    assert solo[0] < 0.01 if others == 1 else solo[0] > 0.02
+
+
+def test_a_solo_does_not_let_steady_noise_back_in(handles):
+    mask, passed = ResidualMask(16000, 2, 1, 48), []
+    for mic in noise(4000, 48):
+        x, y = handles.mask_hop(mask, np.outer([0.2, 0.01, 1], mic), 0.3)
+        passed.append(np.linalg.norm(y[0]) / np.linalg.norm(x[2]))
+    assert passed[30] > 0.95
+    assert passed[-1] < 0.5
 
 
 @pytest.mark.parametrize("mics", [2, 3])

@@ -10,9 +10,9 @@ from scipy import signal
 import streamsep
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
+from tests.ilrma.scenes import levels_db, mixed, split
 from tests.support import (
     RATE,
-    aligned,
     improvement,
     in_blocks,
     noise,
@@ -21,28 +21,6 @@ from tests.support import (
     speech,
     two_talkers,
 )
-
-LEFT, RIGHT = (0, 3), (0, -2)
-
-
-def split(mix, preset="two-talkers", rate=RATE, **settings):
-    settings = {f"split.{name}": value for name, value in settings.items()}
-    return aligned(streamsep.load(preset, rate, channels=mix.shape[1], settings=settings), mix)
-
-
-def during(seconds, *spans):
-    """One within the spans and zero outside."""
-    time = np.arange(int(seconds * RATE)) / RATE
-    return sum((start <= time) & (time < end) for start, end in spans)
-
-
-def mixed(*images):
-    mix = sum(images) + noise(*images[0].shape, seed=9, level=1e-4)
-    return mix.astype(np.float32), np.array([image[:, 0] for image in images])
-
-
-def levels_db(y, start, end):
-    return 10 * np.log10((y[int(start * RATE) : int(end * RATE)] ** 2).mean(0) + 1e-20)
 
 
 def running(preset="two-talkers"):
@@ -153,61 +131,6 @@ def test_five_frames(preset):
     assert 0 < abs(y).max() < 1
 
 
-def test_a_lone_talker_is_neither_split_nor_cancelled():
-    mix, (source,) = mixed(placed(speech(0, 60), LEFT, 0))
-    y = split(mix)
-    own = levels_db(y, 3, 60).argmax()
-    for start in range(3, 60, 8):
-        level = levels_db(y, start, start + 8)
-        assert level[own] > level[1 - own] + 15
-    assert si_sdr(source[3 * RATE :], y[3 * RATE :, own]) > 12
-    assert levels_db(y, 3, 60)[own] == pytest.approx(levels_db(source, 3, 60), abs=1.5)
-
-
-@pytest.mark.parametrize("second_db", [0, -10])
-def test_talkers_keep_their_outputs_through_turns_and_pauses(second_db):
-    turns = [[(0, 6), (12, 18), (95, 101)], [(6, 12), (18, 60), (101, 107)]]
-    first, second = (speech(k, 107) * during(107, *turns[k]) for k in (0, 1))
-    mix, _ = mixed(placed(first, LEFT, 0), placed(second, RIGHT, 1) * 10 ** (second_db / 20))
-    y = split(mix, window_s=10)
-    own = levels_db(y, 2, 6).argmax()
-    for talker, output in enumerate([own, 1 - own]):
-        for start, end in turns[talker][1:]:
-            for span in [(start + 0.3, start + 2), (start + 2, end)]:
-                level = levels_db(y, *span)
-                assert level[output] > level[1 - output] + 10, (talker, span)
-
-
-def test_a_talker_who_moves_is_followed_and_the_other_stays_put():
-    mover = speech(1, 32)
-    mix, sources = mixed(
-        placed(speech(0, 32), LEFT, 0),
-        placed(mover * during(32, (0, 16)), RIGHT, 1)
-        + placed(mover * during(32, (16, 32)), (0, 0.5), 2),
-    )
-    y = split(mix)
-    assert improvement(sources, mix, y, 21) > 7.5
-    assert improvement(sources, mix, split(mix, follow=False), 21) < 5
-    homes = [
-        np.argmax([si_sdr(sources[0, span], channel[span]) for channel in y.T])
-        for span in (slice(5 * RATE, 16 * RATE), slice(21 * RATE, None))
-    ]
-    assert homes[0] == homes[1]
-
-
-def test_two_talkers_in_one_place_come_out_as_the_microphone_hears_them():
-    mix, _ = mixed(placed(speech(0, 16), LEFT, 0), placed(speech(1, 16), LEFT, 0))
-    assert max(si_sdr(mix[2 * RATE :, 0], channel) for channel in split(mix)[2 * RATE :].T) > 12
-
-
-def test_long_reverberation_is_no_worse_than_the_microphone():
-    room = {"decay_s": 0.8, "reverberation": 3}
-    mix, sources = mixed(
-        placed(speech(0, 16), LEFT, 0, **room), placed(speech(1, 16), RIGHT, 1, **room)
-    )
-    assert improvement(sources, mix, split(mix), 5) > 0
-
-
 @pytest.mark.parametrize(("mics", "count"), [(3, 3), (4, 2), (8, 2)])
 def test_arrays(mics, count):
     voices = [speech(0, 12), speech(1, 12), speech(0, 24)[: 12 * RATE - 1 : -1]][:count]
@@ -258,6 +181,24 @@ def test_the_knobs_and_meters(talk):
     assert history_after("window_s", 4) == frozen
     assert history_after("freeze", False) == pytest.approx(4, abs=0.1)
     assert history_after("relearn", True) < 1.1
+
+
+@pytest.mark.parametrize(("level", "held_s"), [(1e-4, (0.5, 1.2)), (0.05, (2, 3.1))])
+def test_a_quiet_room_is_forgotten_once_someone_speaks(talk, level, held_s):
+    _, engine, slot = running()
+    engine.process(np.r_[noise(2 * RATE, 2, level=level), talk[0][RATE : 2 * RATE]])
+    assert held_s[0] < slot.node.meters()["history_s"][0] < held_s[1]
+
+
+def test_a_settled_learner_iterates_less_often(talk):
+    _, engine, slot = running()
+    renewed = []
+    for job in np.split(talk[0][: 48 * 4608], 48):
+        before = slot.node.meters()["separation_db"].copy()
+        engine.process(job)
+        renewed.append((slot.node.meters()["separation_db"] != before).any())
+    assert np.mean(renewed[4:16]) > 0.9
+    assert 0.3 < np.mean(renewed[-12:]) < 0.8
 
 
 def test_a_late_learner_does_less_and_says_so(talk):

@@ -88,13 +88,30 @@ def fitted(q, target, taps, lookahead):
     return np.linalg.solve(system, wanted.T.ravel()).reshape(mics, taps)
 
 
-def residual_mask(y, mic, power, strength):
+def residual_mask(y, mic, power, strength, weight, solo):
     """y is sources by images by bins, and mic images by bins; `power` is the smoothed power of each
     source and then of the microphones."""
     heard, power = power[-1], power[:-1, None]
-    others = power.sum(0) - power
     y = y * np.sqrt(np.minimum(2 * heard / power, 1))
+    power = power * weight[:, None, None]
+    others = power.sum(0) - power
     kept = y * power / (power + strength * others)
     offered = (y - kept) / others
     unclaimed = 0.3 * (power / power.sum(0)) ** 2 * (mic - y.sum(0))
-    return kept + 0.6 * power * (offered.sum(0) - offered) + unclaimed
+    masked = kept + 0.5 * power * (offered.sum(0) - offered) + unclaimed
+    return (1 - solo.sum()) * masked + solo[:, None, None] * mic
+
+
+def presence(sources, frame_s, strength):
+    """Yields weights and solos; is sent the smoothed powers of the frame that used them."""
+    weight, solo, noise = np.ones(sources), np.zeros(sources), 0
+    smoothed, steps = np.zeros((2, sources + 1)), 1 - np.exp(-frame_s / np.c_[[0.01, 0.5]])
+    while True:
+        power = (yield weight, solo)[:, 3:]
+        amplitude = np.sqrt(power[-1])
+        noise = min(amplitude.sum(), noise + amplitude.sum() * frame_s / 40)
+        evidence = np.r_[(power[:-1] / power[:-1].sum(0)) ** 4 @ amplitude, noise / 2]
+        smoothed += steps * (evidence - smoothed)
+        fast, slow = smoothed[:, :-1] / smoothed.sum(1, keepdims=True)
+        odds = strength / 120 * (fast / (1.0001 - fast)) ** 1.1 * (slow / (1.0001 - slow)) ** 0.6
+        weight, solo = (fast + 1e-4) ** 0.3, odds / (1 + odds)
