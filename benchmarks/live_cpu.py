@@ -23,7 +23,7 @@ from streamsep.files.writing import create_audio
 from tests.live.servers import RATE, Jack
 from tests.live.terminal import Terminal
 
-SETTLING_S = 8  # until the learner's history is full
+SETTLING_S = 24  # until the learner's history is full
 THREADS = ("real-time", "main", "others")
 VIEWS = {"--no-ui": (80, 24), "80 by 24": (80, 24), "160 by 50": (160, 50)}
 

@@ -51,7 +51,7 @@ cdef class History:
                 leader = n
         for n in range(self.model.s.mics):
             # Levels average one, so the second term rules out frames of nothing but decay.
-            if n != leader and level[leader * capacity] < 1.5 * level[n * capacity] + 0.1:
+            if n != leader and level[leader * capacity] < 1.2 * level[n * capacity] + 0.1:
                 return NOBODY
         return leader
 

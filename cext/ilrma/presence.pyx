@@ -13,7 +13,7 @@ cdef float FAST_POWER = 1.1, SLOW_POWER = 0.6, ODDS = 1.0 / 120
 cdef float WEIGHT_POWER = 0.3
 # The microphone's low counts as a rival, or a solo would let back in the noise that the filters
 # took out. It is raised all the time, by the present amplitude in CREEP_S.
-cdef float NOISE_RIVALRY = 0.5
+cdef float NOISE_RIVALRY = 0.2
 cdef double CREEP_S = 40
 
 

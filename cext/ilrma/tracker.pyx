@@ -28,7 +28,9 @@ cdef double NEWS = 0.05, SURGE = 1.6
 
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
-cdef double KNOWN_S = 0.7  # in the lead; until every source has had that, a change is an arrival
+# A source is known once it leads in this much of its reserve. A change is an arrival unless all are
+# known: a move forgets whoever is silent, who could then come back on another output.
+cdef double KNOWN = 0.8
 cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
 cdef double REGROWTH = 0.75  # below one, so that what stayed is pushed out in time
 cdef double RESERVED = 0.6  # of the history, shared among the sources
@@ -138,7 +140,7 @@ cdef class Tracker:
         elif leakage < LEAKAGE + 3 * self.usual_leakage:
             self.usual_leakage += (leakage - self.usual_leakage) * fresh / (10 * self.frames_per_s)
         else:
-            if self.history.least_owned() < KNOWN_S * self.frames_per_s:
+            if self.history.least_owned() < KNOWN * RESERVED * self.model.s.frames / self.sources:
                 self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
             else:
                 self.limit = min(self.limit, AFTER_MOVE_S * self.frames_per_s)

@@ -106,7 +106,7 @@ def test_a_solo_does_not_let_steady_noise_back_in(handles):
         x, y = handles.mask_hop(mask, np.outer([0.2, 0.01, 1], mic), 0.3)
         passed.append(np.linalg.norm(y[0]) / np.linalg.norm(x[2]))
     assert passed[30] > 0.95
-    assert passed[-1] < 0.5
+    assert passed[-1] < 0.65
 
 
 @pytest.mark.parametrize("mics", [2, 3])

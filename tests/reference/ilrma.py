@@ -110,7 +110,7 @@ def presence(sources, frame_s, strength):
         power = (yield weight, solo)[:, 3:]
         amplitude = np.sqrt(power[-1])
         noise = min(amplitude.sum(), noise + amplitude.sum() * frame_s / 40)
-        evidence = np.r_[(power[:-1] / power[:-1].sum(0)) ** 4 @ amplitude, noise / 2]
+        evidence = np.r_[(power[:-1] / power[:-1].sum(0)) ** 4 @ amplitude, noise / 5]
         smoothed += steps * (evidence - smoothed)
         fast, slow = smoothed[:, :-1] / smoothed.sum(1, keepdims=True)
         odds = strength / 120 * (fast / (1.0001 - fast)) ** 1.1 * (slow / (1.0001 - slow)) ** 0.6
