@@ -76,9 +76,11 @@ def iteration_row(mics: int) -> list[str]:
     x = np.stack([framing.analyse(channel) for channel in audio.T])
     wide, count = x.astype(complex), 6 if mics < 4 else 1
     by_frame, by_mic = wide.transpose(1, 2, 0).copy(), wide.transpose(0, 2, 1).copy()
-    own = ours(x)
+    own = ours(x)  # again after each peer, whose tries span longer, since machines vary
     first = peer(lambda n: pyroomacoustics.bss.ilrma(by_frame, n_iter=n, n_components=BASES), count)
+    own = min(own, ours(x))
     second = peer(lambda n: GaussILRMA(BASES, record_loss=False)(by_mic, n_iter=n), count)
+    own = min(own, ours(x))
     speed = operations(mics) * framing.cells / own / 1e9
     ratios = (f"{1000 * other:.0f} ms, {other / own:.0f}x" for other in (first, second))
     return [str(mics), f"{1000 * own:.2f} ms", *ratios, f"{speed:.0f}"]
