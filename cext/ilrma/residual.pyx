@@ -23,7 +23,9 @@ cdef extern from "ilrma/residual.h" nogil:
     void mask_residual(Residual* r, float** x_re, float** x_im, float** y_re, float** y_im)
 
 
-cdef double LOOK_BACK_MS = 32
+# A frame is this many hops long, within these limits: short hops are many, so each must be cheap.
+cdef int LOOK_BACK_HOPS = 8
+cdef double SHORTEST_MS = 16, LONGEST_MS = 32
 cdef double SMOOTHING_MS = 4
 cdef double RUMBLE_HZ = 90
 
@@ -32,7 +34,8 @@ cdef class ResidualMask(Stft):
     """Inputs: the filters' outputs, [source][image], then the microphones, equally late."""
 
     def __init__(self, double rate, int sources, int images, int hop):
-        length = max(2 * hop, round(LOOK_BACK_MS * rate / 1000))
+        ms = min(max(LOOK_BACK_HOPS * hop * 1000 / rate, SHORTEST_MS), LONGEST_MS)
+        length = max(2 * hop, round(ms * rate / 1000))
         analysis, synthesis = low_delay_windows(length, 2 * hop)
         super().__init__((sources + 1) * images, sources * images, analysis, hop, synthesis)
         cdef Residual* r = <Residual*>self.memory.zeros(sizeof(Residual))

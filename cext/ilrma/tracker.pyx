@@ -24,7 +24,7 @@ cdef int MOST_ITERATIONS = 8
 cdef double UPPER_WORK_S = 5  # the same for the bands above the core
 # Once settled, jobs iterate only when this share of the history is new, or a source's share of the
 # sound is this many times its usual.
-cdef double NEWS = 0.05, SURGE = 1.6
+cdef double NEWS = 0.1, SURGE = 1.6
 
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told

@@ -198,7 +198,7 @@ def test_a_settled_learner_iterates_less_often(talk):
         engine.process(job)
         renewed.append((slot.node.meters()["separation_db"] != before).any())
     assert np.mean(renewed[4:16]) > 0.9
-    assert 0.3 < np.mean(renewed[-12:]) < 0.8
+    assert 0.1 < np.mean(renewed[-12:]) < 0.6
 
 
 def test_a_late_learner_does_less_and_says_so(talk):

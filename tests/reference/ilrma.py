@@ -107,7 +107,7 @@ def presence(sources, frame_s, strength):
     weight, solo, noise = np.ones(sources), np.zeros(sources), 0
     smoothed, steps = np.zeros((2, sources + 1)), 1 - np.exp(-frame_s / np.c_[[0.01, 0.5]])
     while True:
-        power = (yield weight, solo)[:, 3:]
+        power = (yield weight, solo)[:, 2:]
         amplitude = np.sqrt(power[-1])
         noise = min(amplitude.sum(), noise + amplitude.sum() * frame_s / 40)
         evidence = np.r_[(power[:-1] / power[:-1].sum(0)) ** 4 @ amplitude, noise / 5]
