@@ -159,15 +159,16 @@ def losses(calls: Times, stalls: list[Times], period: float) -> tuple[int, int]:
     for_good = np.minimum.accumulate(behind[::-1])[::-1]
     after_gaps = 1 + np.flatnonzero(np.diff(began) > GAP * period)
     lost = np.diff(for_good[[0, *after_gaps]])
-    unexplained = [
-        max(overlap(core, first, last) for core in stalls) < (last - first - period) / 2
-        for first, last in zip(began[after_gaps - 1], began[after_gaps], strict=True)
-    ]
+    first, last = began[after_gaps - 1], began[after_gaps]
+    covered = np.max([stalled_until(core, last) - stalled_until(core, first) for core in stalls], 0)
+    unexplained = covered < (last - first - period) / 2
     return round(lost.sum()), round(lost[unexplained].sum())
 
 
-def overlap(stalls: Times, first: float, last: float) -> float:
-    return (stalls[:, 1].clip(first, last) - stalls[:, 0].clip(first, last)).sum()
+def stalled_until(stalls: Times, times: Times) -> Times:
+    """For how long a core has been stalled in all, by each of these times."""
+    totals = np.r_[0, np.cumsum(stalls[:, 1] - stalls[:, 0])].repeat(2)[:-1]
+    return np.interp(times, np.r_[0, stalls[:, :2].ravel()], totals)
 
 
 def undisturbed(calls: Times, stalls: list[Times]) -> Times:
