@@ -9,7 +9,7 @@ cdef class Intake:
     cdef Envelopes envelopes
     cdef int mics
     cdef int kept  # frames, counted only until the opening is over
-    cdef float opening  # the loudness of the first few
+    cdef float opening  # the loudest of them
     cdef float* window
     cdef float* frame
     cdef float** re  # a spectrum for each microphone

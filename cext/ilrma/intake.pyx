@@ -10,7 +10,7 @@ from streamsep._native.ilrma.state cimport RUMBLE_BINS, TILE
 # Steady noise seldom stands this far above its low, and hardly ever in this many bands.
 cdef float RISE = 6
 cdef int LIVELY_BANDS = 5
-cdef int OPENING_FRAMES = 4  # until the window is full
+cdef int OVERLAP = 4  # frames that share a sample
 cdef float OUTGROWN = 100
 
 
@@ -75,19 +75,19 @@ cdef class Intake:
         return 1 / sqrtf((loudest + loudness) / 2)
 
     cdef bint outgrows_opening(self) noexcept nogil:
-        """True once, if the frame just kept is far louder than the stream began.
+        """True once, if the frame just kept is far louder than all that ended before it.
 
         At first no low is known, so everything is kept: it may be music. This shows that it was
         the noise of a quiet room.
         """
-        cdef float loudness = self.recent[self.envelopes.core][self.next]
+        cdef const float* loudness = self.recent[self.envelopes.core]
         cdef int over = 2 * self.remembered
+        cdef int apart = (self.next + self.remembered - OVERLAP) % self.remembered
         if self.kept >= over:
             return False
         self.kept += 1
-        if self.kept <= OPENING_FRAMES:
-            self.opening = max(self.opening, loudness)
-        elif loudness > OUTGROWN * self.opening:
+        self.opening = max(self.opening, loudness[apart])
+        if self.kept >= 2 * OVERLAP and loudness[self.next] > OUTGROWN * self.opening:
             self.kept = over
             return True
         return False
