@@ -17,6 +17,8 @@ cdef double TOP_HZ = 20000
 cdef float FLOOR = 1e-3  # of a variance, as a share of the source's mean power in that bin
 cdef float NMF_SHARE = 0.5  # of a variance; the envelopes give the rest
 cdef double YOUNG_S = 1.5  # too little sound for an NMF model
+# This much room noise before the first word steadies the start, unless spare rows take it up.
+cdef double HARMLESS_S = 1
 
 # A job passes over this much history, so a short history gets more iterations at the same cost.
 cdef double WORK_S = 24
@@ -114,12 +116,13 @@ cdef class Tracker:
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil:
         cdef int frame, t, m, fresh = 0
         cdef float gain
+        cdef bint spare = self.sources < self.model.s.mics
         for frame in range(self.batch):
             self.intake.analyse(audio, frame * self.hop)
             gain = self.intake.assess()
             if not gain:
                 continue
-            if self.intake.outgrows_opening():
+            if self.intake.outgrows_opening() and (spare or self.settled_s > HARMLESS_S):
                 self.restart()
                 fresh = 0
             t = self.history.append(orders.first_frame + frame)
