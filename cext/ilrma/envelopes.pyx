@@ -121,13 +121,12 @@ cdef class Envelopes:
 
     cdef float surge(self, int sources, int fresh) noexcept nogil:
         """The most that a source's share in the `fresh` last frames is of its share in all."""
-        cdef int n, t, frames = self.s.frames
+        cdef int n, frames = self.s.frames
         cdef float lately, most = 0
         cdef const float* share
         for n in range(sources):
-            share, lately = self.overall_share + n * self.s.capacity, 0
-            for t in range(frames - fresh, frames):
-                lately += share[t] / fresh
+            share = self.overall_share + n * self.s.capacity
+            lately = total(share + frames - fresh, fresh) / fresh
             most = max(most, lately * frames / (total(share, frames) + 1e-6))
         return most
 

@@ -7,6 +7,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -91,10 +92,14 @@ def audio_files(path: Path) -> list[Path]:
 
 def is_audio_file(path: Path) -> bool:
     """Judged by its name."""
+    return path.suffix[1:].upper() in _audio_suffixes() and path.is_file()
+
+
+@cache
+def _audio_suffixes() -> set[str]:
     from soundfile import available_formats
 
-    suffixes = {"AIF", "AIFC", "OGA", "OPUS", *available_formats()} - {"RAW"}
-    return path.suffix[1:].upper() in suffixes and path.is_file()
+    return {"AIF", "AIFC", "OGA", "OPUS", *available_formats()} - {"RAW"}
 
 
 def _rate_and_seconds(file: Path) -> tuple[int, float]:
