@@ -45,12 +45,14 @@ class Tap:
         return self._recent
 
     def record(self, side: Side, path: Path) -> None:
-        """An earlier recording of that name moves aside."""
+        """From now on. An earlier recording of that name moves aside."""
         if path.exists() and path.stat().st_size:
             earlier = path.rename(unused_name(path))
             self._report(f"{path} existed; it is now {earlier.name}")
         channels = self._layout.inputs if side == "input" else self._layout.outputs
         with self._lock:
+            if self._worker:
+                self._drain()  # what waits in the ring was heard before now
             self.recordings[side] = Recording(path, self._layout.rate, channels)
         if self._worker:
             self._worker.wake()
