@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from contextlib import suppress
+from typing import TypeVar
 
 from streamsep.errors import StreamsepError
 
 Report = Callable[[str], None]  # tells the user; any thread may call it
+_Result = TypeVar("_Result")
 
 
 class Worker:
@@ -35,13 +38,13 @@ class Worker:
         return not self._thread.is_alive()
 
     def _serve(self) -> None:
-        wait, last_failure = self._period, None
+        pause, last_failure = self._period, None
         while True:
-            self._alarm.acquire(timeout=wait)
+            self._alarm.acquire(timeout=pause)
             if self._stopping:
                 return
             try:
-                wait, last_failure = self._step() or self._period, None
+                pause, last_failure = self._step() or self._period, None
             except Exception as error:
                 if repr(error) != last_failure:
                     self._report(self._in_words(error))
@@ -53,19 +56,21 @@ class Worker:
         return f"{self._thread.name}: {type(error).__name__}: {error}"
 
 
-def finishes(action: Callable[[], object], seconds: float) -> bool:
-    """Call something that may hang, and say whether it returned in time and without an error."""
-    done = threading.Event()
-    succeeded = False
+def aside(action: Callable[[], _Result]) -> Future[_Result]:
+    """Begin something that may hang. Unlike an executor's, its thread does not hold up the exit."""
+    outcome: Future[_Result] = Future()
 
     def attempt() -> None:
-        nonlocal succeeded
         try:
-            action()
-            succeeded = True
-        except Exception:
-            succeeded = False
-        done.set()
+            outcome.set_result(action())
+        except Exception as error:
+            outcome.set_exception(error)
 
     threading.Thread(target=attempt, daemon=True).start()
-    return done.wait(seconds) and succeeded
+    return outcome
+
+
+def finishes(action: Callable[[], object], seconds: float) -> bool:
+    """Call something that may hang, and say whether it returned in time and without an error."""
+    outcome = aside(action)
+    return bool(wait([outcome], seconds).done) and not outcome.exception()

@@ -3,17 +3,21 @@
 import atexit
 import ctypes
 import ctypes.util
-from collections.abc import Sequence
+import importlib
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import wait
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from streamsep.audio.libraries import copy_of_library
 from streamsep.errors import Failure
-from streamsep.workers import finishes
+from streamsep.workers import aside, finishes
 
 _CLIENT_NAME = b"streamsep"  # PortAudio keeps a pointer to it
 _PATIENCE_S = 1.0
+_NOTICE_S = 3.0
 
 
 class PortAudio:
@@ -28,7 +32,7 @@ class PortAudio:
         try:
             if name := ctypes.util.find_library("portaudio"):
                 self._load_extras(name)
-            import sounddevice
+            sounddevice = self._await(partial(importlib.import_module, "sounddevice"))
         except OSError:
             raise Failure(
                 "PortAudio is not installed; on Debian or Ubuntu, "
@@ -61,19 +65,21 @@ class PortAudio:
             side = int(devices[0] is None)
             kind, sides = ("input", "output")[side], (devices[side], channels[side])  # type: ignore[assignment]
         function, data = (self._sd._ffi.cast("void*", address) for address in callback.addresses)
+        opening = partial(
+            self._sd._StreamBase,
+            kind,
+            samplerate=rate,
+            blocksize=0,  # under JACK, any other size adds that much delay
+            device=sides[0],
+            channels=sides[1],
+            dtype="float32",
+            latency=buffer or "low",
+            callback=function,
+            userdata=data,
+            wrap_callback=None,
+        )
         try:
-            stream = self._sd._StreamBase(
-                kind,
-                samplerate=rate,
-                blocksize=0,  # under JACK, any other size adds that much delay
-                device=sides[0],
-                channels=sides[1],
-                dtype="float32",
-                latency=buffer or "low",
-                callback=function,
-                userdata=data,
-                wrap_callback=None,
-            )
+            stream = self._await(opening)
         except self._sd.PortAudioError as error:
             raise Failure(str(error.args[0]).rpartition("_StreamBase: ")[2]) from None
         self._streams.append((stream, callback))
@@ -85,7 +91,7 @@ class PortAudio:
     def start(self) -> None:
         try:
             for stream, _ in self._streams:
-                stream.start()
+                self._await(stream.start)
         except self._sd.PortAudioError as error:
             raise Failure(str(error.args[0])) from None
 
@@ -112,6 +118,16 @@ class PortAudio:
             self._sd._initialize()
         except self._sd.PortAudioError as error:
             raise Failure(f"PortAudio cannot start: {error}") from None
+
+    def _await(self, action: Callable[[], Any]) -> Any:
+        """A frozen server holds up a call for good. This way the user is told, and Ctrl-C works."""
+        outcome = aside(action)
+        try:
+            if not wait([outcome], _NOTICE_S).done:
+                warnings.warn("the sound system does not answer; waiting for it", stacklevel=1)
+            return outcome.result()
+        finally:
+            self._stuck |= not outcome.done()
 
     def _abandon(self, remains: Any) -> None:
         self.abandoned += [remains, self._sd._lib]

@@ -158,10 +158,10 @@ class Performance:
                 raise typer.Exit
 
     def _start(self) -> None:
+        self.rig.start(self._options.recordings)
         for number in _SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 signal.signal(number, self._stop)
-        self.rig.start(self._options.recordings)
         self._began = time.monotonic()
         warnings.showwarning = lambda message, *_, **__: self.report(str(message))
         sys.setswitchinterval(0.001)  # so that MIDI does not wait for the dashboard to draw

@@ -5,6 +5,20 @@ import pytest
 from tests.live.servers import Jack, PipeWire, Run, end
 
 
+def pytest_collection_modifyitems(items):
+    """On a loaded machine jackd, very rarely, stops answering for good. That alone earns a test a
+    second try, on a new server."""
+    for item in items:
+        if "jack" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="sound system does not answer"))
+
+
+@pytest.fixture(autouse=True)
+def new_server_for_a_second_try(request):
+    if getattr(request.node, "execution_count", 1) > 1:
+        request.getfixturevalue("jack").replace()
+
+
 @pytest.fixture(scope="module")
 def jack(tmp_path_factory):
     server = Jack(tmp_path_factory.mktemp("home")).start()

@@ -69,6 +69,7 @@ class Jack:
         self.process = None
 
     def start(self, rate=RATE, period=PERIOD, mode="-r -S"):
+        self.settings = rate, period, mode
         options = f"{mode} -t 5000 -d dummy -r {rate} -p {period}"
         for _ in range(4):  # a start after an unclean stop can hang
             self.process = start_quietly("jackd", "-n", self.name, *options.split(), env=self.env)
@@ -85,6 +86,10 @@ class Jack:
         if self.process:
             end(self.process, how, patience)
             self.process = None
+
+    def replace(self):
+        self.stop(signal.SIGKILL)
+        self.start(*self.settings)
 
     def ports(self):
         return subprocess.run(["jack_lsp"], env=self.env, capture_output=True, text=True).stdout
