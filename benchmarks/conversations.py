@@ -40,7 +40,7 @@ class Kind:
     second_db: float = 0
     decay_s: float = 0  # of reverberation that is added, as loud as all that the room gives
     together: bool = False  # all speak at once
-    moves: bool = False  # half way, the second talker goes elsewhere
+    movers: int = 0  # half way, so many talkers go elsewhere between two of their turns
 
 
 KINDS = {
@@ -48,12 +48,13 @@ KINDS = {
     "quiet": Kind(second_db=-10),
     "reverberant": Kind(decay_s=0.8),
     "lone": Kind(talkers=1),
-    "moves": Kind(moves=True),
+    "moves": Kind(movers=1),
     "long": Kind(600, turn_s=(1, 45), pause_s=(-1, 20)),
     "together-quiet": Kind(20, second_db=-10, together=True),
     "together-reverberant": Kind(20, decay_s=0.8, together=True),
     "spare": Kind(20, microphones=4, together=True),
     "spare-turns": Kind(microphones=4),
+    "both-move": Kind(movers=2),
 }
 HEAD = ["left90", "left45", "front", "right45", "right90"]
 
@@ -69,9 +70,13 @@ class Stage:
         places = [self.reverberate(place, kind.decay_s) for place in self.places(kind)]
         images = np.zeros((kind.talkers, kind.seconds * RATE, kind.microphones), np.float32)
         for talker, start, frames in self.turns(kind):
-            moved = kind.moves and talker == 1 and start > kind.seconds * RATE // 2
-            words = self.words(voices[talker], frames) * 10 ** (talker * kind.second_db / 20)
-            heard = signal.oaconvolve(words[:, None], places[talker + moved], axes=0)
+            late = start > kind.seconds * RATE // 2
+            moved = late and talker < kind.movers
+            speech = soundfile.read(voices[talker])[0]
+            if kind.movers:  # words said again would give the voice away
+                speech = np.array_split(speech, 2)[late]
+            words = self.words(speech, frames) * 10 ** (talker * kind.second_db / 20)
+            heard = signal.oaconvolve(words[:, None], places[talker + 2 * moved], axes=0)
             stretch = images[talker, start : start + len(heard)]
             stretch += heard[: len(stretch)]
         hiss = self.random.standard_normal(images.shape[1:], np.float32)
@@ -82,9 +87,9 @@ class Stage:
         rooms = [["office/" + name for name in "123456789"]] * 2
         if kind.microphones == 2:
             rooms.append(["head/" + name for name in HEAD])
-            if not kind.moves:
+            if not kind.movers:
                 rooms.append([["e2a/050", "e2a/130"], ["jr2/060", "jr2/120"]][self.pick(2)])
-        names = self.random.permutation(rooms[self.pick(len(rooms))])[:3]
+        names = self.random.permutation(rooms[self.pick(len(rooms))])[:4]
         places = [soundfile.read(self.corpus / f"rooms/{name}.wav")[0] for name in names]
         microphones = np.sort(self.random.choice(places[0].shape[1], kind.microphones, False))
         return [place[:, microphones] for place in places]
@@ -115,8 +120,7 @@ class Stage:
             time += length + self.random.uniform(*kind.pause_s)
             talker = (talker + 1) % kind.talkers
 
-    def words(self, voice: Path, frames: int) -> Samples:
-        speech = soundfile.read(voice)[0]
+    def words(self, speech: Samples, frames: int) -> Samples:
         words = np.resize(np.roll(speech, self.pick(len(speech))), frames)
         return 0.03 * words / speech.std() * signal.windows.tukey(frames, 0.04 * RATE / frames)
 
@@ -143,8 +147,8 @@ def strays(sources: Samples, outputs: Samples) -> list[NDArray[np.bool_]]:
     return min(choices, key=lambda choice: sum(map(np.sum, choice)))
 
 
-def judge(mix: Samples, sources: Samples, outputs: Samples) -> tuple[int, float, float]:
-    """Swaps, the share of moments astray, and the gain; for a lone talker, the SI-SDR itself."""
+def judge(mix: Samples, sources: Samples, outputs: Samples) -> tuple[float, float, float]:
+    """The longest stray in seconds, the share astray, and the gain or a lone talker's SI-SDR."""
     astray = strays(sources, outputs)
     runs = [len(list(run)) for talker in astray for away, run in groupby(talker) if away]
     start = MOMENT * int((speaking(sources).cumsum(1).min(0) > NEW_MOMENTS).argmax())
@@ -153,7 +157,7 @@ def judge(mix: Samples, sources: Samples, outputs: Samples) -> tuple[int, float,
         gain = max(si_sdr(sources[0], output) for output in outputs)
     else:
         gain = float(np.mean(gains(sources, mix[start:, 0], outputs)))
-    return sum(run >= 3 for run in runs), sum(runs) / max(1, sum(map(len, astray))), gain
+    return max(runs, default=0) * MOMENT / RATE, sum(runs) / max(1, sum(map(len, astray))), gain
 
 
 def separate(mix: Samples) -> Samples:
@@ -169,15 +173,18 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=12, help="of each kind")
     arguments = parser.parse_intermixed_args()
-    rows: list[tuple[object, ...]] = [("kind", "scenes with a swap", "astray", "gain", "worst")]
+    rows: list[tuple[object, ...]] = [
+        ("kind", "swapped", "for 3 s", "longest", "astray", "gain", "worst")
+    ]
     for name in arguments.kinds:
         stage = Stage(
             arguments.yardstick / "corpus", 100 * arguments.seed + list(KINDS).index(name)
         )
         scenes = (stage.scene(KINDS[name]) for _ in range(arguments.scenes))
-        swaps, astray, gain = np.array([judge(*scene, separate(scene[0])) for scene in scenes]).T
+        longest, astray, gain = np.array([judge(*scene, separate(scene[0])) for scene in scenes]).T
+        swapped = (np.count_nonzero(longest >= seconds) for seconds in (1.5, 3))
         figures = f"{astray.mean():.1%}", f"{gain.mean():.1f}", f"{gain.min():.1f}"
-        rows.append((name, np.count_nonzero(swaps), *figures))
+        rows.append((name, *swapped, longest.max(), *figures))
     print_table(rows)
 
 

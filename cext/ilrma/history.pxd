@@ -5,6 +5,10 @@ from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.model cimport Model
 
 
+cdef enum:
+    NOBODY = -1
+
+
 cdef class History:
     cdef Memory memory
     cdef Model model
@@ -16,6 +20,9 @@ cdef class History:
 
     cdef int append(self, int64_t number) noexcept nogil
     cdef void sort(self) noexcept nogil
-    cdef int owner(self, int t) noexcept nogil
+    cdef int owner(self, int t, float lead) noexcept nogil
     cdef int least_owned(self) noexcept nogil
+    cdef bint shows_turns(self) noexcept nogil
     cdef void shrink(self, int frames, int reserved) noexcept nogil
+    cdef void forget(self, int source, int newest, int reserved) noexcept nogil
+    cdef void sweep(self) noexcept nogil

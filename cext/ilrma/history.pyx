@@ -16,7 +16,10 @@ from streamsep._native.ilrma.state cimport MAX_ORDER
 cdef enum:
     GOES
     STAYS
-    NOBODY = -1
+
+# By how much a source stands above each other one where it leads, is clear of them, or is alone.
+cdef float LEADS = 1.2, CLEAR = 3, ALONE = 6
+cdef float TURNS = 0.6  # of the frames that someone leads, those that they have alone
 
 
 cdef class History:
@@ -42,8 +45,8 @@ cdef class History:
                 rank -= 1
             self.order[rank] = t
 
-    cdef int owner(self, int t) noexcept nogil:
-        """The source that clearly leads in a frame, if one does."""
+    cdef int owner(self, int t, float lead) noexcept nogil:
+        """The source that is `lead` times above each other one in a frame, if one is."""
         cdef const float* level = self.envelopes.overall_level + t
         cdef int n, leader = 0, capacity = self.model.s.capacity
         for n in range(self.sources):
@@ -51,7 +54,7 @@ cdef class History:
                 leader = n
         for n in range(self.model.s.mics):
             # Levels average one, so the second term rules out frames of nothing but decay.
-            if n != leader and level[leader * capacity] < 1.2 * level[n * capacity] + 0.1:
+            if n != leader and level[leader * capacity] < lead * level[n * capacity] + 0.1:
                 return NOBODY
         return leader
 
@@ -61,22 +64,30 @@ cdef class History:
         cdef int t, n, least = self.model.s.frames
         memset(owned, 0, sizeof(owned))
         for t in range(self.model.s.frames):
-            owned[self.owner(t) + 1] += 1
+            owned[self.owner(t, LEADS) + 1] += 1
         for n in range(self.sources):
             least = min(least, owned[n + 1])
         return least
 
+    cdef bint shows_turns(self) noexcept nogil:
+        """Whether the sources mostly sound one at a time."""
+        cdef int t, alone = 0, led = 0
+        for t in range(self.model.s.frames):
+            alone += self.owner(t, ALONE) != NOBODY
+            led += self.owner(t, LEADS) != NOBODY
+        return alone > TURNS * led
+
     cdef void shrink(self, int frames, int reserved) noexcept nogil:
         """Keep at most `frames`, of which each source can claim `reserved`."""
         cdef int claimed[MAX_ORDER]
-        cdef int rank, t, owner, last, count = self.model.s.frames
+        cdef int rank, t, owner, count = self.model.s.frames
         if count <= frames:
             return
         self.sort()
         memset(claimed, 0, sizeof(claimed))
         for rank in range(count):
             t = self.order[rank]
-            owner, self.fate[t] = self.owner(t), GOES
+            owner, self.fate[t] = self.owner(t, LEADS), GOES
             if owner != NOBODY and claimed[owner] < reserved and frames:
                 self.fate[t] = STAYS
                 claimed[owner] += 1
@@ -85,7 +96,26 @@ cdef class History:
             if frames and self.fate[self.order[rank]] == GOES:
                 self.fate[self.order[rank]] = STAYS
                 frames -= 1
-        for t in range(count - 1, -1, -1):
+        self.sweep()
+
+    cdef void forget(self, int source, int newest, int reserved) noexcept nogil:
+        """Keep the `newest` frames, and up to `reserved` clear ones of each other source."""
+        cdef int claimed[MAX_ORDER]
+        cdef int rank, t, owner
+        self.sort()
+        memset(claimed, 0, sizeof(claimed))
+        for rank in range(self.model.s.frames):
+            t = self.order[rank]
+            owner, self.fate[t] = self.owner(t, CLEAR), STAYS if rank < newest else GOES
+            if rank >= newest and owner != NOBODY and owner != source and claimed[owner] < reserved:
+                self.fate[t] = STAYS
+                claimed[owner] += 1
+        self.sweep()
+
+    cdef void sweep(self) noexcept nogil:
+        """The last frames take the places of those that go."""
+        cdef int t, last
+        for t in range(self.model.s.frames - 1, -1, -1):
             if self.fate[t] == GOES:
                 last = self.model.s.frames = self.model.s.frames - 1
                 if last != t:

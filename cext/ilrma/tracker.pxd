@@ -6,6 +6,7 @@ from streamsep._native.ilrma.history cimport History
 from streamsep._native.ilrma.intake cimport Intake
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.reanalysis cimport Reanalysis
+from streamsep._native.ilrma.voices cimport Voices
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
 
@@ -25,6 +26,7 @@ cdef class Tracker:
     cdef History history
     cdef Watch watch
     cdef Anchor anchor
+    cdef Voices voices
     cdef Reanalysis reanalysis
     cdef int sources, hop, batch
     cdef double frames_per_s, bin_hz
@@ -34,6 +36,7 @@ cdef class Tracker:
     cdef double limit  # of the history, in frames
     cdef double settled_s  # sound heard since the start or the last change
     cdef double anchor_due_s
+    cdef double wary_s  # for so much more sound, the voices are checked
     cdef int waiting  # frames that came since the last iteration
     cdef float usual_leakage
     cdef bint modelled  # whether the NMF model is in use
@@ -44,6 +47,7 @@ cdef class Tracker:
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil
     cdef int admit(self, float** audio, const Orders* orders) noexcept nogil
     cdef void notice_change(self, int fresh) noexcept nogil
+    cdef void cut_history(self) noexcept nogil
     cdef void promote_loudest(self) noexcept nogil
     cdef bint is_due(self, int fresh) noexcept nogil
     cdef float level_at(self, int row, int t) noexcept nogil

@@ -5,12 +5,13 @@ from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.envelopes cimport Envelopes
-from streamsep._native.ilrma.history cimport History
+from streamsep._native.ilrma.history cimport NOBODY, History
 from streamsep._native.ilrma.intake cimport Intake
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.reanalysis cimport Reanalysis
 from streamsep._native.ilrma.state cimport State
 from streamsep._native.ilrma.survey cimport solitude
+from streamsep._native.ilrma.voices cimport Voices
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
 cdef double TOP_HZ = 20000
@@ -30,10 +31,12 @@ cdef double NEWS = 0.1, SURGE = 1.6
 
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
-# A source is known once it leads in this much of its reserve. A change is an arrival unless all are
-# known: a move forgets whoever is silent, who could then come back on another output.
+cdef double WARY_S = 20
+# A source is known once it leads in this much of its reserve. A change that no voice explains is an
+# arrival unless all are known: such a move forgets whoever is silent.
 cdef double KNOWN = 0.8
 cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
+cdef double STAYER_S = 1  # and of each source that has not moved; more would hold back the mover
 cdef double REGROWTH = 0.75  # below one, so that what stayed is pushed out in time
 cdef double RESERVED = 0.6  # of the history, shared among the sources
 
@@ -55,6 +58,7 @@ cdef class Tracker:
         self.intake = Intake(self.envelopes, window, round(2 * self.frames_per_s))
         self.history = History(self.model, self.envelopes, sources)
         self.watch, self.anchor = Watch(self.envelopes, sources), Anchor(self.envelopes)
+        self.voices = Voices(self.history, self.frames_per_s)
         if source_window is not None:
             self.reanalysis = Reanalysis(self.model, window, source_window, hop)
         self.re, self.im = self.memory.rows(mics, bins), self.memory.rows(mics, bins)
@@ -68,7 +72,7 @@ cdef class Tracker:
         self.envelopes.solitude = 0
         memset(self.images, 0, s.mics**3 * s.stride * sizeof(float))
         self.limit, self.settled_s, self.usual_leakage = s.capacity, 0, 0
-        self.anchor_due_s = 2 * YOUNG_S
+        self.anchor_due_s, self.wary_s = 2 * YOUNG_S, 0
         self.modelled = self.company = self.anchor.dropped = False
 
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil:
@@ -91,6 +95,7 @@ cdef class Tracker:
         due = self.is_due(fresh)
         self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
         self.anchor_due_s -= fresh / self.frames_per_s
+        self.wary_s -= fresh / self.frames_per_s
         if not due:
             return False
         self.jobs += 1
@@ -143,16 +148,29 @@ cdef class Tracker:
         elif leakage < LEAKAGE + 3 * self.usual_leakage:
             self.usual_leakage += (leakage - self.usual_leakage) * fresh / (10 * self.frames_per_s)
         else:
-            if self.history.least_owned() < KNOWN * RESERVED * self.model.s.frames / self.sources:
-                self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
-            else:
-                self.limit = min(self.limit, AFTER_MOVE_S * self.frames_per_s)
-                # Nothing is reserved: frames from a source's old place would keep its row there.
-                self.history.shrink(<int>self.limit, 0)
-                self.company = True
+            # Soon after another change the rows may be crossed, so the earlier examples stay.
+            if self.wary_s > 0 or self.voices.memorise():
+                self.wary_s = WARY_S
+            self.cut_history()
             self.settled_s, self.anchor_due_s = 0, 2 * SETTLING_S
             self.modelled = False
             self.watch.forget()
+
+    cdef void cut_history(self) noexcept nogil:
+        """Drop the frames that a change has made wrong, as far as they can be told."""
+        cdef int mover = NOBODY, newest = <int>(AFTER_MOVE_S * self.frames_per_s)
+        # Where several speak at once, the voice that stands out need not be the one that moved.
+        if self.wary_s > 0 and self.history.shows_turns():
+            mover = self.voices.speaker()
+        if mover != NOBODY:
+            self.history.forget(mover, newest, <int>(STAYER_S * self.frames_per_s))
+        elif self.history.least_owned() >= KNOWN * RESERVED * self.model.s.frames / self.sources:
+            # Nothing is reserved: frames from a source's old place would keep its row there.
+            self.history.shrink(newest, 0)
+        else:
+            self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
+            return
+        self.limit, self.company = self.model.s.frames, True
 
     cdef void promote_loudest(self) noexcept nogil:
         """With microphones to spare, every row is still modelled, and the spare ones take up
@@ -234,6 +252,8 @@ cdef class Tracker:
         self.envelopes.realign_bands()
         if self.anchor.hold():
             self.modelled = False
+        if last and self.wary_s > 0 and self.voices.hold(self.settled_s):
+            self.modelled = self.anchor.dropped = False
         if self.modelled and self.reanalysis is not None:
             self.history.sort()
             for n in range(self.model.s.mics):

@@ -6,9 +6,12 @@ from streamsep._native.dsp.convolver cimport Convolver
 from streamsep._native.dsp.memory cimport Memory, floats_of, to_array
 from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.fit cimport Fit
+from streamsep._native.ilrma.history cimport History
 from streamsep._native.ilrma.model cimport Model
 from streamsep._native.ilrma.residual cimport ResidualMask
+from streamsep._native.ilrma.state cimport TILE
 from streamsep._native.ilrma.survey cimport bearing, separation_db
+from streamsep._native.ilrma.voices cimport Voices
 from streamsep._native.ilrma.watch cimport Anchor, Watch
 
 import numpy as np
@@ -67,6 +70,8 @@ cdef class Room:
     cdef Envelopes envelopes
     cdef Anchor anchor
     cdef Watch watch
+    cdef History history
+    cdef Voices voices
     cdef float* images
     cdef double bin_hz
 
@@ -76,7 +81,10 @@ cdef class Room:
         self.envelopes = Envelopes(self.model, bin_hz)
         self.anchor, self.watch = Anchor(self.envelopes), Watch(self.envelopes, mics)
         self.images = self.model.memory.floats(mics**3 * bins)
-        self.model.s.frames = frames
+        self.history = History(self.model, self.envelopes, mics)
+        self.voices = Voices(self.history, 14)
+        for t in range(frames):
+            self.history.append(t)
         cdef Memory memory = Memory()
         for mic, t in np.ndindex(mics, frames):
             self.model.put_frame(
@@ -146,3 +154,35 @@ cdef class Room:
 
     def hold_anchor(self):
         return self.anchor.hold()
+
+    @property
+    def edges(self):
+        """Of the core bands, in bins."""
+        return [TILE * self.envelopes.edges[band] for band in range(self.envelopes.core + 1)]
+
+    @property
+    def births(self):
+        return sorted([self.history.born[t] for t in range(self.model.s.frames)])
+
+    def summarise(self):
+        self.envelopes.summarise()
+
+    def owners(self, float lead):
+        return np.array([self.history.owner(t, lead) for t in range(self.model.s.frames)])
+
+    def forget(self, int source, int newest, int reserved):
+        self.history.forget(source, newest, reserved)
+
+    def memorise(self):
+        return self.voices.memorise()
+
+    def distances(self, int t):
+        cdef float* far = self.model.memory.floats(self.model.s.mics)
+        self.voices.add_distances(t, far)
+        return to_array(far, self.model.s.mics)
+
+    def speaker(self):
+        return self.voices.speaker()
+
+    def hold_voices(self, double since_change_s):
+        return self.voices.hold(since_change_s)

@@ -7,7 +7,7 @@ bins, and activations sources by frames by bases.
 import itertools
 
 import numpy as np
-from scipy import linalg
+from scipy import fft, linalg
 
 
 def demixed(w, x):
@@ -115,3 +115,12 @@ def presence(sources, frame_s, strength):
         fast, slow = smoothed[:, :-1] / smoothed.sum(1, keepdims=True)
         odds = strength / 120 * (fast / (1.0001 - fast)) ** 1.1 * (slow / (1.0001 - slow)) ** 0.6
         weight, solo = (fast + 1e-4) ** 0.3, odds / (1 + odds)
+
+
+def voice_distances(x, edges, examples):
+    """Frames by sources. `examples` holds the numbers of each source's frames."""
+    power = np.add.reduceat((abs(x[..., : edges[-1]]) ** 2).sum(0), edges[1:-1], axis=1)
+    cepstra = fft.dct(np.log(power + 1e-4 * power.mean(1, keepdims=True)))[:, 1:21]
+    cepstra /= np.sqrt(sum(cepstra[own].var(0) for own in examples))
+    squares = ((cepstra[:, None] - cepstra) ** 2).sum(2) + 1e-6
+    return np.transpose([np.log(squares[:, own].min(1) * len(own) ** 0.1) for own in examples])
