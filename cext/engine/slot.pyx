@@ -3,7 +3,8 @@
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from streamsep._native.dsp.line cimport Line, new_lines, tap
+from streamsep._native.dsp.line cimport new_lines, tap
+from streamsep._native.dsp.line_blocks cimport push_block
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.dsp.ramp cimport Ramp, advance, aim
 cimport streamsep._native.engine.system as system
@@ -13,14 +14,6 @@ from streamsep._native.engine.node cimport BLOCK, Node
 cdef double RAMP_S = 0.010
 cdef double PEAK_FALL_PER_S = 4.0  # 35 dB a second
 cdef int32_t INFINITY_BITS = 0x7f800000
-
-
-cdef void push_block(Line* line, const float* samples, int count) noexcept nogil:
-    cdef unsigned int start = (line.newest + 1) & line.mask
-    cdef int unwrapped = min(count, <int>(line.mask + 1 - start))
-    memcpy(line.samples + start, samples, unwrapped * sizeof(float))
-    memcpy(line.samples, samples + unwrapped, (count - unwrapped) * sizeof(float))
-    line.newest += count
 
 
 cdef class Bus:

@@ -4,7 +4,8 @@ convolves with them and masks what they leave."""
 from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.convolver cimport Convolver
-from streamsep._native.dsp.line cimport Line, clear_lines, new_lines, push
+from streamsep._native.dsp.line cimport clear_lines, new_lines
+from streamsep._native.dsp.line_blocks cimport copy_recent, push_block
 from streamsep._native.engine.node cimport Node
 from streamsep._native.ilrma.fit cimport Fit
 from streamsep._native.ilrma.residual cimport ResidualMask
@@ -63,12 +64,11 @@ cdef class Ilrma(Node):
         self.residual.set_strength(self.mask[0])
 
     cdef void process(self, const float** x, float** y, int frames) noexcept nogil:
-        cdef int channel, i, count, done = 0, hop = self.convolver.hop
+        cdef int channel, count, done = 0, hop = self.convolver.hop
         while done < frames:
             count = min(frames - done, hop - self.filled)
             for channel in range(self.inputs):
-                for i in range(done, done + count):
-                    push(&self.heard[channel], x[channel][i])
+                push_block(&self.heard[channel], x[channel] + done, count)
             for channel in range(self.outputs):
                 memcpy(
                     y[channel] + done,
@@ -163,11 +163,3 @@ cdef class Ilrma(Node):
 
     cdef void miss(self) noexcept nogil:
         self.effort_meter[0] = max(LEAST_EFFORT, self.effort_meter[0] / 2)
-
-
-cdef inline void copy_recent(float* to, const Line* line, int count, int delay) noexcept nogil:
-    """The `count` samples up to `delay` before the newest, oldest first."""
-    cdef unsigned int start = (line.newest - <unsigned int>(delay + count - 1)) & line.mask
-    cdef int unwrapped = min(count, <int>(line.mask + 1 - start))
-    memcpy(to, line.samples + start, unwrapped * sizeof(float))
-    memcpy(to + unwrapped, line.samples, (count - unwrapped) * sizeof(float))
