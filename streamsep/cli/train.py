@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
-from streamsep.cli.options import PresetName, Settings, chosen_preset
-from streamsep.cli.output import progress
+from streamsep.cli.options import PresetName, Settings, chosen_preset, parse_settings
+from streamsep.cli.output import progress, warn
 from streamsep.errors import StreamsepError, printable
 
 
@@ -31,6 +31,9 @@ def train(
     if not pupils:
         raise StreamsepError(f"the preset '{described.name}' has no node that can be taught")
     spec, trainer = pupils[0]
+    for address in parse_settings(settings):
+        if address.rpartition(".")[0] != spec.name:
+            warn(f"--set {address} does not change the model, which is for the node '{spec.name}'")
     setup, _ = configure(spec, 48000, spec.type.inputs[0], {})  # a model fits any rate
     lessons = [file for path in audio for file in audio_files(path)]
     inputs = [described.path, *described.included, *lessons]

@@ -9,6 +9,13 @@ def test_a_misspelt_setting_is_refused(cli, tmp_path):
     assert "did you mean 'bases'?" in cli(*command, "--set", "split.basis=3", status=2).stderr
 
 
+def test_a_setting_of_another_node_gets_a_warning(cli, tmp_path):
+    soundfile.write(tmp_path / "a.wav", noise(16000), 16000)
+    settings = "--set", "mix.pan1=0", "--set", "split.bases=2"
+    done = cli("train", "duet", tmp_path / "a.wav", "-o", tmp_path / "a.model", *settings)
+    assert "mix.pan1 does not change the model" in done.stderr and "bases" not in done.stderr
+
+
 def test_an_included_preset_is_never_overwritten(cli, write_preset, tmp_path):
     soundfile.write(tmp_path / "a.wav", noise(16000), 16000)
     inner = write_preset(name="inner.yaml", nodes={"split": {"type": "t-nmf"}})
