@@ -1,5 +1,6 @@
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.channels cimport Channels
 from streamsep._native.ilrma.envelopes cimport Envelopes
 
 
@@ -7,6 +8,7 @@ cdef class Intake:
     cdef Memory memory
     cdef Fft fft
     cdef Envelopes envelopes
+    cdef Channels channels
     cdef int mics
     cdef int kept  # frames, counted only until the opening is over
     cdef float opening  # the loudest of them
@@ -21,4 +23,3 @@ cdef class Intake:
     cdef void analyse(self, float** audio, int start) noexcept nogil
     cdef float assess(self) noexcept nogil
     cdef bint outgrows_opening(self) noexcept nogil
-    cdef bint has_two_channels(self) noexcept nogil

@@ -4,6 +4,7 @@ from libc.math cimport sqrtf
 
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.channels cimport Channels
 from streamsep._native.ilrma.envelopes cimport Envelopes
 from streamsep._native.ilrma.state cimport RUMBLE_BINS, TILE
 
@@ -27,6 +28,8 @@ cdef class Intake:
         self.re = memory.rows(self.mics, self.fft.bins)
         self.im = memory.rows(self.mics, self.fft.bins)
         self.recent = memory.rows(envelopes.core + 1, remembered)
+        top = TILE * envelopes.edges[envelopes.core]
+        self.channels = Channels(self.mics, TILE, top, OVERLAP, remembered)
 
     cdef void analyse(self, float** audio, int start) noexcept nogil:
         cdef int mic, i
@@ -68,7 +71,9 @@ cdef class Intake:
             for i in range(self.remembered):
                 low = min(low, self.recent[band][i])
             lively += power > RISE * low + 1e-7 * everything
-        if lively < LIVELY_BANDS or loudness < 1e-18 or self.clipped or not self.has_two_channels():
+        if not self.channels.are_two(self.re, self.im, lively >= LIVELY_BANDS):
+            return 0
+        if lively < LIVELY_BANDS or self.clipped:
             return 0
         for i in range(self.remembered):
             loudest = max(loudest, self.recent[core][i])
@@ -90,20 +95,4 @@ cdef class Intake:
         if self.kept >= 2 * OVERLAP and loudness[self.next] > OUTGROWN * self.opening:
             self.kept = over
             return True
-        return False
-
-    cdef bint has_two_channels(self) noexcept nogil:
-        """Whether, besides the first microphone, one is neither dead nor a copy of it."""
-        cdef int mic, f
-        cdef float first, own, difference, re, im
-        for mic in range(1, self.mics):
-            first = own = difference = 0
-            for f in range(TILE, TILE * self.envelopes.edges[self.envelopes.core]):
-                re, im = self.re[mic][f], self.im[mic][f]
-                own += re * re + im * im
-                first += self.re[0][f] * self.re[0][f] + self.im[0][f] * self.im[0][f]
-                re, im = re - self.re[0][f], im - self.im[0][f]
-                difference += re * re + im * im
-            if min(first, own, difference) > 1e-7 * (first + own):
-                return True
         return False
