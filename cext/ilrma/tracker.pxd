@@ -37,6 +37,7 @@ cdef class Tracker:
     cdef double settled_s  # sound heard since the start or the last change
     cdef double anchor_due_s
     cdef double wary_s  # for so much more sound, the voices are checked
+    cdef double doubtful_s  # and for so much more, the oldest frames may be from before a move
     cdef int waiting  # frames that came since the last iteration
     cdef float usual_leakage
     cdef bint modelled  # whether the NMF model is in use

@@ -32,8 +32,8 @@ cdef double NEWS = 0.1, SURGE = 1.6
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
 cdef double WARY_S = 20
-# A source is known once it leads in this much of its reserve. A change that no voice explains is an
-# arrival unless all are known: such a move forgets whoever is silent.
+# A change is an arrival unless all sources are known: by their voices, or by leading in this much
+# of their reserve.
 cdef double KNOWN = 0.8
 cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
 cdef double STAYER_S = 1  # and of each source that has not moved; more would hold back the mover
@@ -72,13 +72,13 @@ cdef class Tracker:
         self.envelopes.solitude = 0
         memset(self.images, 0, s.mics**3 * s.stride * sizeof(float))
         self.limit, self.settled_s, self.usual_leakage = s.capacity, 0, 0
-        self.anchor_due_s, self.wary_s = 2 * YOUNG_S, 0
+        self.anchor_due_s, self.wary_s, self.doubtful_s = 2 * YOUNG_S, 0, 0
         self.modelled = self.company = self.anchor.dropped = False
 
     cdef bint update(self, float** audio, const Orders* orders) noexcept nogil:
         """One job. False if W is as it was."""
         cdef State* s = &self.model.s
-        cdef int iteration, iterations, turns, fresh
+        cdef int iteration, iterations, turns, fresh, reserved
         cdef double held_s, affordable
         cdef bint due
         if orders.restart:
@@ -93,7 +93,10 @@ cdef class Tracker:
         if orders.follow:
             self.notice_change(fresh)
         due = self.is_due(fresh)
-        self.history.shrink(<int>self.limit, <int>(RESERVED * self.limit / self.sources))
+        # Nothing is reserved just after a move: frames from an old place would keep a row there.
+        reserved = 0 if self.doubtful_s > 0 else <int>(RESERVED * self.limit / self.sources)
+        self.history.shrink(<int>self.limit, reserved)
+        self.doubtful_s -= fresh / self.frames_per_s
         self.anchor_due_s -= fresh / self.frames_per_s
         self.wary_s -= fresh / self.frames_per_s
         if not due:
@@ -159,14 +162,15 @@ cdef class Tracker:
     cdef void cut_history(self) noexcept nogil:
         """Drop the frames that a change has made wrong, as far as they can be told."""
         cdef int mover = NOBODY, newest = <int>(AFTER_MOVE_S * self.frames_per_s)
+        cdef double known = KNOWN * RESERVED * self.model.s.frames / self.sources
         # Where several speak at once, the voice that stands out need not be the one that moved.
         if self.wary_s > 0 and self.history.shows_turns():
             mover = self.voices.speaker()
         if mover != NOBODY:
             self.history.forget(mover, newest, <int>(STAYER_S * self.frames_per_s))
-        elif self.history.least_owned() >= KNOWN * RESERVED * self.model.s.frames / self.sources:
-            # Nothing is reserved: frames from a source's old place would keep its row there.
+        elif self.wary_s > 0 or self.history.least_owned() >= known:
             self.history.shrink(newest, 0)
+            self.doubtful_s = SETTLING_S
         else:
             self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
             return

@@ -92,6 +92,20 @@ def test_the_level_changes_nothing(talk):
     assert improvement(sources, mix, split(mix * 1e-3), 5) == pytest.approx(usual, abs=0.3)
 
 
+@pytest.mark.parametrize("late", [400, 800])
+def test_a_microphone_may_come_alive_anywhere_in_a_frame(talk, late):
+    mix, sources, usual = talk
+    y = split(np.r_[mix[: 2 * RATE + late] * np.float32([0, 1]), mix])
+    assert improvement(sources, mix, y[-len(mix) :], 5) > usual - 1
+
+
+@pytest.mark.parametrize("gains", [(0.1, 1), (1, 0.1), (10, 1), (1, 0.3)])
+def test_it_recovers_when_a_microphones_gain_is_changed(talk, gains):
+    mix, sources, usual = talk
+    y = split(np.r_[mix[: 12 * RATE] * np.float32(gains), mix])
+    assert improvement(sources, mix, y[-len(mix) :], 7) > usual - 2
+
+
 def oddities(mix):
     time = np.arange(len(mix))[:, None] / RATE
     broken = mix.copy()
@@ -100,6 +114,8 @@ def oddities(mix):
         "silence": 0 * mix,
         "first dead": mix * [0, 1],
         "second dead": mix * [1, 0],
+        "first only hisses": mix * [0, 1] + noise(len(mix), 2, level=3e-4),
+        "second only hisses": mix * [1, 0] + noise(len(mix), 2, level=2e-5),
         "duplicated": mix[:, [0, 0]],
         "tone": 0.5 * np.sin(2 * np.pi * 440 * time + [0, 1]),
         "dc": 0 * mix + [0.5, -0.3],
