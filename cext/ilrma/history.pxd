@@ -21,7 +21,7 @@ cdef class History:
     cdef int append(self, int64_t number) noexcept nogil
     cdef void sort(self) noexcept nogil
     cdef int owner(self, int t, float lead) noexcept nogil
-    cdef int least_owned(self) noexcept nogil
+    cdef float least_share(self, int newest) noexcept nogil
     cdef bint shows_turns(self) noexcept nogil
     cdef void shrink(self, int frames, int reserved) noexcept nogil
     cdef void forget(self, int source, int newest, int reserved) noexcept nogil

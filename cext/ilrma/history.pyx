@@ -58,16 +58,17 @@ cdef class History:
                 return NOBODY
         return leader
 
-    cdef int least_owned(self) noexcept nogil:
-        """In how many frames the least heard source leads."""
+    cdef float least_share(self, int newest) noexcept nogil:
+        """Of the frames before the `newest`, the share that the least heard source leads."""
         cdef int owned[MAX_ORDER + 1]
-        cdef int t, n, least = self.model.s.frames
+        cdef int rank, n, least = self.model.s.frames
         memset(owned, 0, sizeof(owned))
-        for t in range(self.model.s.frames):
-            owned[self.owner(t, LEADS) + 1] += 1
+        self.sort()
+        for rank in range(newest, self.model.s.frames):
+            owned[self.owner(self.order[rank], LEADS) + 1] += 1
         for n in range(self.sources):
             least = min(least, owned[n + 1])
-        return least
+        return least / <float>max(1, self.model.s.frames - newest)
 
     cdef bint shows_turns(self) noexcept nogil:
         """Whether the sources mostly sound one at a time."""

@@ -32,8 +32,8 @@ cdef double NEWS = 0.1, SURGE = 1.6
 cdef float LEAKAGE = 0.008  # that shows a change, on top of three times the usual
 cdef double SETTLING_S = 4  # after a change, before the next can be told
 cdef double WARY_S = 20
-# A change is an arrival unless all sources are known: by their voices, or by leading in this much
-# of their reserve.
+# A move that no voice explains forgets whoever is silent. So a change is an arrival unless all
+# sources are known: as voices that sound at once, or by leading in this much of their reserve.
 cdef double KNOWN = 0.8
 cdef double AFTER_MOVE_S = 1.5, AFTER_ARRIVAL_S = 6  # of history that stay
 cdef double STAYER_S = 1  # and of each source that has not moved; more would hold back the mover
@@ -162,15 +162,16 @@ cdef class Tracker:
     cdef void cut_history(self) noexcept nogil:
         """Drop the frames that a change has made wrong, as far as they can be told."""
         cdef int mover = NOBODY, newest = <int>(AFTER_MOVE_S * self.frames_per_s)
-        cdef double known = KNOWN * RESERVED * self.model.s.frames / self.sources
+        cdef bint known = self.history.least_share(newest) >= KNOWN * RESERVED / self.sources
+        cdef bint turns = self.history.shows_turns()
         # Where several speak at once, the voice that stands out need not be the one that moved.
-        if self.wary_s > 0 and self.history.shows_turns():
+        if self.wary_s > 0 and turns:
             mover = self.voices.speaker()
         if mover != NOBODY:
             self.history.forget(mover, newest, <int>(STAYER_S * self.frames_per_s))
-        elif self.wary_s > 0 or self.history.least_owned() >= known:
+        elif known or (self.wary_s > 0 and not turns):
             self.history.shrink(newest, 0)
-            self.doubtful_s = SETTLING_S
+            self.doubtful_s = 0 if turns else SETTLING_S  # a silent talker needs every frame
         else:
             self.limit = min(self.limit, AFTER_ARRIVAL_S * self.frames_per_s)
             return
