@@ -223,11 +223,11 @@ typedef struct {
     int fixed;            /* this many bases come first and need no statistics */
     float *above, *below; /* added to; shaped like the bases that are not fixed */
     float *work;          /* 2 NMF_CHUNK (bins + bases) floats */
-} Sweep;
+} NmfPass;
 
 #define NMF_LEAST 1e-12f /* keeps activations out of the denormals, and able to return */
 
-INLINE void nmf_chunk_ratios(const Sweep *s, Bases x, const float *h, Bases above, Bases below) {
+INLINE void nmf_chunk_ratios(const NmfPass *s, Bases x, const float *h, Bases above, Bases below) {
     nmf_mix(above, (Weights){h, s->w.count, 1}, s->w, 0);
     for (int t = 0; t < x.count; t++) {
         float *model = nmf_row(above, t);
@@ -238,7 +238,7 @@ INLINE void nmf_chunk_ratios(const Sweep *s, Bases x, const float *h, Bases abov
     }
 }
 
-INLINE void nmf_chunk_activations(const Sweep *s, float *h, Bases above, Bases below) {
+INLINE void nmf_chunk_activations(const NmfPass *s, float *h, Bases above, Bases below) {
     int count = s->w.count;
     float *up = s->work + 2 * NMF_CHUNK * s->w.bins, *down = up + NMF_CHUNK * count;
     nmf_correlate_frames(up, s->w, above);
@@ -250,7 +250,7 @@ INLINE void nmf_chunk_activations(const Sweep *s, float *h, Bases above, Bases b
         }
 }
 
-INLINE void nmf_sweep(const Sweep *s) {
+INLINE void nmf_pass(const NmfPass *s) {
     int bins = s->w.bins, loose = s->w.count - s->fixed;
     for (int first = 0; first < s->x.count; first += NMF_CHUNK) {
         int frames = s->x.count - first < NMF_CHUNK ? s->x.count - first : NMF_CHUNK;

@@ -7,7 +7,7 @@ cdef extern from "dsp/nmf.h" nogil:
         float* rows
         int count, bins, stride
 
-    ctypedef struct Sweep:
+    ctypedef struct NmfPass:
         Bases w, x
         float* h
         const float* cost

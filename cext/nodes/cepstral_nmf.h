@@ -1,13 +1,13 @@
 #include "dsp/nmf.h"
 
 /* Updates the window's activations, and gathers both halves of the rule for the bases. */
-KERNEL(void, gather, (const Sweep *sweep, float *below)) {
-    int count = sweep->w.count;
-    memset(sweep->above, 0, (size_t)count * sweep->w.stride * sizeof(float));
+KERNEL(void, gather, (const NmfPass *job, float *below)) {
+    int count = job->w.count;
+    memset(job->above, 0, (size_t)count * job->w.stride * sizeof(float));
     memset(below, 0, count * sizeof(float));
-    nmf_sweep(sweep);
-    for (int t = 0; t < sweep->x.count; t++)
-        for (int k = 0; k < count; k++) below[k] += sweep->h[t * count + k];
+    nmf_pass(job);
+    for (int t = 0; t < job->x.count; t++)
+        for (int k = 0; k < count; k++) below[k] += job->h[t * count + k];
 }
 
 /* Copies the bases' fitted band, scaled to sum to one. */

@@ -3,14 +3,14 @@
 from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.cepstral cimport Timbre
-from streamsep._native.dsp.nmf cimport NMF_CHUNK, Bases, Sweep
+from streamsep._native.dsp.nmf cimport NMF_CHUNK, Bases, NmfPass
 from streamsep._native.nodes.ensemble cimport Ensemble, copy_bases
 
 import numpy as np
 
 
 cdef extern from "nodes/cepstral_nmf.h" nogil:
-    void gather(const Sweep* sweep, float* below)
+    void gather(const NmfPass* job, float* below)
     void copy_normalised(Bases to, Bases source)
     bint normalise_window(Bases x, float* h, int count)
 
@@ -28,7 +28,7 @@ cdef class CepstralNmf(Ensemble):
     cdef const double* freeze
 
     # The learner's.
-    cdef Sweep sweep
+    cdef NmfPass job
     cdef Timbre cepstra
     cdef Bases taught, spare
     cdef float* centroids
@@ -51,13 +51,13 @@ cdef class CepstralNmf(Ensemble):
         self.taught = copy_bases(self, dictionary.in_band(), bins)
         self.spare = copy_bases(self, dictionary.bases, bins)
         self.below = self.memory.floats(count)
-        self.sweep.w = copy_bases(self, dictionary.in_band(), bins)
-        self.sweep.x = Bases(self.memory.floats(self.frames * bins), self.frames, bins, bins)
-        self.sweep.h = self.memory.floats(self.frames * count)
-        self.sweep.cost = self.memory.copy(np.ones(count))
-        self.sweep.tail, self.sweep.floor = -1, 1e-6
-        self.sweep.above = self.memory.floats(count * bins)
-        self.sweep.work = self.memory.floats(2 * NMF_CHUNK * (bins + count))
+        self.job.w = copy_bases(self, dictionary.in_band(), bins)
+        self.job.x = Bases(self.memory.floats(self.frames * bins), self.frames, bins, bins)
+        self.job.h = self.memory.floats(self.frames * count)
+        self.job.cost = self.memory.copy(np.ones(count))
+        self.job.tail, self.job.floor = -1, 1e-6
+        self.job.above = self.memory.floats(count * bins)
+        self.job.work = self.memory.floats(2 * NMF_CHUNK * (bins + count))
 
     cdef void transform(self) noexcept nogil:
         self.listen()
@@ -78,23 +78,23 @@ cdef class CepstralNmf(Ensemble):
         if self.freeze[0]:
             return False
         cdef int count = self.bases.count, bins = self.bases.bins
-        memcpy(self.sweep.x.rows, self.heard, self.frames * bins * sizeof(float))
-        memcpy(self.sweep.h, self.found, self.frames * count * sizeof(float))
+        memcpy(self.job.x.rows, self.heard, self.frames * bins * sizeof(float))
+        memcpy(self.job.h, self.found, self.frames * count * sizeof(float))
         cdef float even = <float>self.frames * bins / count  # a basis' share of the window
         self.weight, self.hold = self.timbre[0] * even, self.anchor[0] * even
         return True
 
     cdef void learn(self) noexcept nogil:
-        copy_normalised(self.sweep.w, self.taught)
-        if normalise_window(self.sweep.x, self.sweep.h, self.taught.count):
+        copy_normalised(self.job.w, self.taught)
+        if normalise_window(self.job.x, self.job.h, self.taught.count):
             for _ in range(self.steps):
-                gather(&self.sweep, self.below)
+                gather(&self.job, self.below)
                 self.cepstra.update(
-                    self.sweep.w, self.sweep.above, self.below, self.centroids, self.weight,
+                    self.job.w, self.job.above, self.below, self.centroids, self.weight,
                     self.taught, self.hold,
                 )
-                copy_normalised(self.sweep.w, self.sweep.w)
-        copy_normalised(self.spare, self.sweep.w)
+                copy_normalised(self.job.w, self.job.w)
+        copy_normalised(self.spare, self.job.w)
 
     cdef void adopt(self) noexcept nogil:
         self.bases, self.spare = self.spare, self.bases

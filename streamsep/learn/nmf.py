@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from streamsep._native.dsp.sweep import sweep
+from streamsep._native.dsp.nmf_pass import nmf_pass
 from streamsep.cores import in_parallel, slices
 
 Floats = NDArray[np.float32]
@@ -63,12 +63,12 @@ class Factorization:
 
     def kl_statistics(self, sparsity: float = 0.0) -> tuple[Floats, Floats]:
         """Update the activations. The plain rule multiplies the bases by the results' quotient."""
-        above, _ = self._sweep(_KL, sparsity)
+        above, _ = self._pass(_KL, sparsity)
         return above, self.activations[:, self.fixed :].sum(0)[:, None]
 
     def t_step(self, nu: float) -> None:
         """Raise the Student-t likelihood of power spectra (Yoshii et al., 35 to 37)."""
-        above, below = self._sweep(2 / nu, 0)
+        above, below = self._pass(2 / nu, 0)
         self.multiply(np.sqrt(above / below))
 
     def kl_divergence(self) -> float:
@@ -90,12 +90,12 @@ class Factorization:
         self.bases[self.fixed :] /= sizes[:, None]
         self.activations[:, self.fixed :] *= sizes
 
-    def _sweep(self, tail: float, sparsity: float) -> Floats:
+    def _pass(self, tail: float, sparsity: float) -> Floats:
         cost = self.bases.sum(1) + np.float32(sparsity)
 
         def some(frames: slice) -> Floats:
             spectra, activations = self._spectra[frames], self.activations[frames]
-            return sweep(spectra, self._bases, activations, cost, tail, self.floor, self.fixed)
+            return nmf_pass(spectra, self._bases, activations, cost, tail, self.floor, self.fixed)
 
         frames = len(self._spectra)
         first, *others = in_parallel(some, slices(frames, max(288, -(-frames // 16))))
