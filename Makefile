@@ -18,7 +18,7 @@ test: lint
 lint: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $$(find cext -name "*.pyx" -o -name "*.pxd")
+	PATH="$(BIN):$$PATH" cython-lint $$(find cext -name "*.pyx" -o -name "*.px[di]")
 	$(BIN)/mypy
 
 clean:

@@ -79,6 +79,7 @@ INLINE void dft8(cvec *v) {
 
 /* Shuffles are cheap within four lanes, so each four of a vector has an address of its own. */
 #if LANES == 8
+#include <immintrin.h>
 INLINE vec load_fours(const float *low, const float *high) { return _mm256_loadu2_m128(high, low); }
 INLINE void store_fours(float *low, float *high, vec x) { _mm256_storeu2_m128(high, low, x); }
 #else

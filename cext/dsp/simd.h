@@ -15,8 +15,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#if defined(__x86_64__)
+/* <immintrin.h> takes GCC a second to read, so the few wide operations below are builtins. */
+#if defined(SIMD_WIDE) && defined(__clang__)
 #include <immintrin.h>
+#define WIDE(operation) _mm256_##operation##_ps
+#elif defined(__x86_64__)
+#include <xmmintrin.h>
+#define WIDE(operation) __builtin_ia32_##operation##ps256
 #elif defined(__aarch64__)
 #include <arm_neon.h>
 #endif
@@ -73,9 +78,9 @@ INLINE vec choose(ivec when, vec yes, vec no) {
 
 /* vmax(x, floor) and vmin(x, top) give the bound where x is NaN. */
 #if defined(SIMD_WIDE)
-INLINE vec vsqrt(vec x) { return _mm256_sqrt_ps(x); }
-INLINE vec vmax(vec x, vec y) { return _mm256_max_ps(x, y); }
-INLINE vec vmin(vec x, vec y) { return _mm256_min_ps(x, y); }
+INLINE vec vsqrt(vec x) { return WIDE(sqrt)(x); }
+INLINE vec vmax(vec x, vec y) { return WIDE(max)(x, y); }
+INLINE vec vmin(vec x, vec y) { return WIDE(min)(x, y); }
 #elif defined(__x86_64__)
 INLINE vec vsqrt(vec x) { return _mm_sqrt_ps(x); }
 INLINE vec vmax(vec x, vec y) { return _mm_max_ps(x, y); }
@@ -92,7 +97,7 @@ INLINE vec vmin(vec x, vec y) { return choose(x < y, x, y); }
 
 INLINE float vsum(vec x) {
 #if defined(SIMD_WIDE)
-    __m128 half = _mm256_castps256_ps128(x) + _mm256_extractf128_ps(x, 1);
+    __m128 half = __builtin_ia32_vextractf128_ps256(x, 0) + __builtin_ia32_vextractf128_ps256(x, 1);
 #else
     vec half = x;
 #endif

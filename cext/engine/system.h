@@ -1,4 +1,5 @@
-/* What the engine needs of the processor and the operating system. */
+/* All that depends on the operating system, and what the engine needs of the processor.
+ * Vector instructions are in dsp/simd.h. */
 #ifndef STREAMSEP_SYSTEM_H
 #define STREAMSEP_SYSTEM_H
 
