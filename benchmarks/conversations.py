@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 from scipy import signal
 
 import streamsep
-from streamsep.audio.scoring import gains, si_sdr
 from streamsep.cli.output import print_table
+from streamsep.offline.scoring import gains, si_sdr
 
 RATE = 16000
 MOMENT = RATE // 2

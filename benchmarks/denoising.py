@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
 import streamsep
-from streamsep.audio.timing import busy_signal, time_graph
 from streamsep.files.reading import read_audio
+from streamsep.offline.timing import busy_signal, time_graph
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
 

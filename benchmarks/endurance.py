@@ -31,16 +31,16 @@ from unittest.mock import patch
 import numpy as np
 from numpy.typing import NDArray
 
-from streamsep.audio.portaudio import portaudio
-from streamsep.audio.route import Request
-from streamsep.audio.timing import busy_signal
 from streamsep.cli.output import print_table
-from streamsep.cli.performance import Options, Performance
-from streamsep.cli.terminal import libraries_silenced
 from streamsep.control.messages import Decoder
-from streamsep.control.programs import read_programs
+from streamsep.devices.portaudio import portaudio
+from streamsep.devices.route import RouteRequest
 from streamsep.errors import StreamsepError
 from streamsep.files.writing import create_audio
+from streamsep.live.programs import read_programs
+from streamsep.live.run import Options, Run
+from streamsep.offline.timing import busy_signal
+from streamsep.system.process import libraries_silenced
 from tests.live.servers import RATE, Jack
 
 Times = NDArray[np.float64]  # rows of: began, ended, frames
@@ -109,12 +109,12 @@ def calls_noted(clocks: Path, log: Log) -> Any:
     return patch.object(library, "open", open_timed)
 
 
-def counts(performance: Performance, log: Log, messages: list[int]) -> NDArray[np.int64]:
+def counts(run: Run, log: Log, messages: list[int]) -> NDArray[np.int64]:
     """MIDI messages taken, late jobs, and page faults on the audio thread."""
     assert os.sched_getscheduler(log.thread) == os.SCHED_FIFO, "JACK has no real-time priority"
     fields = Path(f"/proc/self/task/{log.thread}/stat").read_text().rpartition(")")[2]
     minor, _, major = map(int, fields.split()[7:10])
-    late = sum(learner.late for learner in performance.desk.graph.learners)
+    late = sum(learner.late for learner in run.player.graph.learners)
     return np.array([messages[0], late, minor + major])
 
 
@@ -132,22 +132,24 @@ def play(
     preset: str, env: dict[str, str], folder: Path, period: int, start: float, end: float
 ) -> tuple[Times, list[int]]:
     os.environ.update(env)
-    request = Request(input=str(folder / "busy.wav"), loop=True)
-    options = Options(0, ["virtual"], None, None, None, None, dashboard=False)
+    request = RouteRequest(input=str(folder / "busy.wav"), loop=True)
+    options = Options(midi=["virtual"])
     log, messages = Log((end - time.monotonic() + 1) * RATE / period), [0]
     with libraries_silenced(), calls_noted(folder / "clocks.so", log), ExitStack() as stack:
         stack.enter_context(messages_counted(messages))
-        performance = Performance(read_programs([preset], {}, ()), request, options, stack)
-        bindings = performance.desk.mapper.bindings
-        knobs = [b.control.number for b in bindings if b.sweep.param.kind == "number"]
+        run = Run(read_programs([preset], {}, ()), request, options)
+        stack.callback(run.close)
+        run.start()
+        bindings = run.player.mapper.bindings
+        knobs = [b.control.number for b in bindings if b.taper.param.kind == "number"]
         hands = PROCESSES.Process(target=turn_knobs, args=(knobs, end + 0.5))
         hands.start()
         time.sleep(start - time.monotonic())
-        before = counts(performance, log, messages)
+        before = counts(run, log, messages)
         time.sleep(end - time.monotonic())
-        calls, counted = log.between(start, end), counts(performance, log, messages) - before
+        calls, counted = log.between(start, end), counts(run, log, messages) - before
         hands.join()
-        assert hands.exitcode == 0 and not performance.rig.lost, "the JACK server has gone"
+        assert hands.exitcode == 0 and not run.devices.lost, "the JACK server has gone"
     return calls, counted.tolist()
 
 
@@ -224,9 +226,9 @@ def main() -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         prepare(folder)
-        servers = [Jack(folder, suffix) for suffix in ("", "-beside")]
+        servers = [Jack(folder) for _ in presets]
         for server in servers:
-            stack.callback(server.stop)
+            stack.callback(server.close)
             server.start(RATE, arguments.period, mode="--realtime")
         start = time.monotonic() + SETTLING_S
         span = start, start + arguments.seconds

@@ -25,10 +25,10 @@ from numpy.typing import NDArray
 from ssspy.bss.ilrma import GaussILRMA
 
 from streamsep._native.ilrma.whole import WholeFile
-from streamsep.audio.timing import busy_signal
 from streamsep.cli.output import print_table
 from streamsep.offline.ilrma import iterate
-from streamsep.offline.spectra import Framing
+from streamsep.offline.timing import busy_signal
+from streamsep.stft import Stft
 
 RATE, SECONDS, BASES, PARTS = 16000, 30, 4, 8
 
@@ -72,7 +72,7 @@ def operations(mics: int) -> int:
 
 def iteration_row(mics: int) -> list[str]:
     audio = busy_signal(RATE, mics, SECONDS * RATE)
-    framing = Framing(np.hanning(4097)[:-1], 1024, len(audio))
+    framing = Stft(np.hanning(4097)[:-1], 1024, len(audio))
     x = np.stack([framing.analyse(channel) for channel in audio.T])
     wide, count = x.astype(complex), 6 if mics < 4 else 1
     by_frame, by_mic = wide.transpose(1, 2, 0).copy(), wide.transpose(0, 2, 1).copy()

@@ -17,9 +17,9 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
-from streamsep.audio.timing import busy_signal
 from streamsep.cli.output import print_table
 from streamsep.files.writing import create_audio
+from streamsep.offline.timing import busy_signal
 from tests.live.servers import RATE, Jack
 from tests.live.terminal import Terminal
 

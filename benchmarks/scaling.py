@@ -12,9 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from streamsep.audio.timing import busy_signal
 from streamsep.files.writing import create_audio
 from streamsep.nodes.table import TEACH
+from streamsep.offline.timing import busy_signal
 from streamsep.preset.description import read_preset
 from streamsep.preset.library import builtin_presets
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from streamsep.audio.arrays import as_float32, as_frames
+from streamsep.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError, quoted
 from streamsep.nodes.table import TEACH
 from streamsep.preset.description import read_preset

@@ -56,7 +56,7 @@ class Worker:
         return f"{self._thread.name}: {type(error).__name__}: {error}"
 
 
-def aside(action: Callable[[], _Result]) -> Future[_Result]:
+def in_background(action: Callable[[], _Result]) -> Future[_Result]:
     """Begin something that may hang. Unlike an executor's, its thread does not hold up the exit."""
     outcome: Future[_Result] = Future()
 
@@ -70,7 +70,7 @@ def aside(action: Callable[[], _Result]) -> Future[_Result]:
     return outcome
 
 
-def finishes(action: Callable[[], object], seconds: float) -> bool:
+def finishes_within(action: Callable[[], object], seconds: float) -> bool:
     """Call something that may hang, and say whether it returned in time and without an error."""
-    outcome = aside(action)
+    outcome = in_background(action)
     return bool(wait([outcome], seconds).done) and not outcome.exception()

@@ -5,6 +5,8 @@ import hypothesis
 import pytest
 import yaml
 
+pytest_plugins = ["tests.live.fixtures"]
+
 hypothesis.settings.register_profile(
     "quick",
     derandomize=True,

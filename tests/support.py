@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 from scipy import signal
 
-from streamsep.audio.scoring import gains
-from streamsep.audio.scoring import si_sdr as si_sdr
+from streamsep.offline.scoring import gains
+from streamsep.offline.scoring import si_sdr as si_sdr
 
 RECORDINGS = Path("/usr/share/pocketsphinx/test/data")
 RATE = 16000  # of the recordings

@@ -19,10 +19,10 @@ from streamsep.control.mapper import Mapper
 from streamsep.control.mapping import OPTIONS, read_bindings
 from streamsep.control.messages import Decoder
 from streamsep.files.reading import read_audio
+from streamsep.hosting.registry import builtin_names, node_type
 from streamsep.learn.lesson import synthetic_lesson
 from streamsep.learn.model import save_model
-from streamsep.learn.teach import rehearsal
-from streamsep.nodes.registry import builtin_names, node_type
+from streamsep.learn.teach import stand_ins_allowed
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
 from tests.support import noise
@@ -87,7 +87,7 @@ def own_errors():
 
 
 def assert_refused_or_sound(preset, frames=300):
-    with own_errors(), rehearsal():
+    with own_errors(), stand_ins_allowed():
         processor = streamsep.load(preset, 8000)
         assert np.isfinite(processor.process(noise(frames, processor.inputs))).all()
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from streamsep.cli.describing import COLUMNS, channels_in_words, param_rows, usual_params
 from streamsep.cli.schema import preset_schema
-from streamsep.nodes.registry import builtin_names, node_type
+from streamsep.hosting.registry import builtin_names, node_type
 from streamsep.nodes.table import NodeType
 
 DOCS = Path(__file__).parents[1] / "docs"

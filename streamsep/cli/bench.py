@@ -32,7 +32,7 @@ def bench(
     as_json: Json = False,
 ) -> None:
     """Time a preset on a busy signal. The figures are shares of real time on one core."""
-    from streamsep.audio.timing import time_graph
+    from streamsep.offline.timing import time_graph
 
     if math.isnan(seconds):  # it passes the check of the range
         raise StreamsepError("--seconds must be a number, not nan")

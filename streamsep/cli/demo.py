@@ -7,7 +7,7 @@ from streamsep.cli.output import print_table
 from streamsep.errors import StreamsepError
 
 if TYPE_CHECKING:
-    from streamsep.audio.scene import Floats
+    from streamsep.offline.scene import Floats
 
 _RATE, _BLOCK = 48000, 128
 _SECONDS, _LEARNING_S = 20, 5
@@ -25,9 +25,9 @@ def demo(
     """Put two sounds in a simulated room and separate them. Needs no sound card."""
     import numpy as np
 
-    from streamsep.audio.scene import babble, in_room
-    from streamsep.audio.scoring import gains, lag
     from streamsep.files.writing import create_audio
+    from streamsep.offline.scene import babble, in_room
+    from streamsep.offline.scoring import gains, lag
     from streamsep.processor import load
 
     if files and len(files) != 2:

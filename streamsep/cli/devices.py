@@ -1,12 +1,12 @@
 from streamsep.cli.output import print_table
-from streamsep.cli.terminal import libraries_silenced
+from streamsep.system.process import libraries_silenced
 
 
 def devices() -> None:
     """List audio devices and MIDI inputs."""
-    from streamsep.audio.devices import list_devices
-    from streamsep.audio.portaudio import portaudio
     from streamsep.control.ports import port_names
+    from streamsep.devices.catalogue import list_devices
+    from streamsep.devices.portaudio import portaudio
 
     with libraries_silenced():
         found, ports = list_devices(), port_names()

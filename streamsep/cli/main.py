@@ -3,7 +3,6 @@
 import importlib
 import io
 import os
-import signal
 import sys
 import warnings
 from typing import Annotated, Any
@@ -11,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from streamsep._version import VERSION
-from streamsep.cli.output import warn
-from streamsep.errors import StreamsepError, printable
+from streamsep.cli.output import print_notice, warn
+from streamsep.errors import StreamsepError
+from streamsep.system.process import unwind_on_ending_signals
 
 # Each is the function of that name in the module of that name.
 COMMANDS = (
@@ -74,10 +74,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
-    # Unwinding, rather than dying, removes half-written files.
-    for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        if signal.getsignal(ending) == signal.SIG_DFL:
-            signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    unwind_on_ending_signals()
     try:
         _application()(prog_name="streamsep")
     except Exception as error:
@@ -88,5 +85,5 @@ def main() -> None:
         else:
             message = f"{type(error).__name__}: {error}\nSTREAMSEP_TRACEBACK=1 shows where."
             status = 1
-        print(f"streamsep: {printable(message)}", file=sys.stderr)
+        print_notice(message)
         sys.exit(status)

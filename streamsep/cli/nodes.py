@@ -24,7 +24,7 @@ def nodes(
 ) -> None:
     """List the node types. `nodes ladspa` lists the installed LADSPA plugins."""
     from streamsep.cli.schema import preset_schema
-    from streamsep.nodes.registry import node_type
+    from streamsep.hosting.registry import node_type
 
     if (schema and name) or (label and name != "ladspa"):
         raise StreamsepError("write `streamsep nodes`, then TYPE, or ladspa LABEL, or --schema")
@@ -42,7 +42,7 @@ def nodes(
 
 def _working_types() -> list["NodeType"]:
     from streamsep.hosting.packages import offers, package_of
-    from streamsep.nodes.registry import builtin_names, node_type, type_names
+    from streamsep.hosting.registry import builtin_names, node_type, type_names
 
     kinds = []
     for name in type_names():
@@ -65,7 +65,7 @@ def _show_type(kind: "NodeType") -> None:
 
 def _show_plugin(label: str) -> None:
     from streamsep.hosting.ladspa.catalogue import find_plugin
-    from streamsep.nodes.ladspa import controls_of, meters_of
+    from streamsep.hosting.ladspa.node import controls_of, meters_of
 
     plugin = find_plugin(label)
     print(printable(f"{plugin.label}: {plugin.name}\n{plugin.library}"))

@@ -61,11 +61,11 @@ def chosen_preset(name: str, settings: list[str] | None, teach: list[Path] | Non
 def trial_graph(preset: "Preset", rate: int, channels: int | None) -> "Graph":
     """A graph to measure rather than to hear, so nodes that were not taught get stand-ins."""
     from streamsep.control.mapping import read_bindings
-    from streamsep.learn.teach import progress_shown, rehearsal
+    from streamsep.learn.teach import progress_shown, stand_ins_allowed
     from streamsep.preset.implied import fewest_inputs
     from streamsep.preset.plan import Graph
 
-    with rehearsal(), progress_shown(progress):
+    with stand_ins_allowed(), progress_shown(progress):
         graph = Graph(preset, rate, fewest_inputs(preset) if channels is None else channels)
     read_bindings(graph)
     return graph

@@ -9,8 +9,12 @@ from typing import Any
 from streamsep.errors import printable
 
 
+def print_notice(text: str) -> None:
+    print(f"streamsep: {printable(text)}", file=sys.stderr)
+
+
 def warn(message: str) -> None:
-    print(f"streamsep: warning: {printable(message)}", file=sys.stderr)
+    print_notice(f"warning: {message}")
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:

@@ -27,13 +27,13 @@ def render(
     teach: Teach = None,
 ) -> None:
     """Stream a file through a preset, exactly as it would sound live."""
-    from streamsep.audio.plot import Spectrogram, check_plot, draw
-    from streamsep.audio.rendering import rendered
     from streamsep.control.automation import read_automation
     from streamsep.control.mapping import read_bindings
     from streamsep.files.reading import blocks_of, open_audio
     from streamsep.files.writing import create_audio
     from streamsep.learn.teach import progress_shown
+    from streamsep.offline.plot import Spectrogram, check_plot, draw
+    from streamsep.offline.rendering import rendered
     from streamsep.preset.plan import Graph
 
     described = chosen_preset(preset, settings, teach)

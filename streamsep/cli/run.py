@@ -72,13 +72,14 @@ def run(
     teach: Teach = None,
 ) -> None:
     """Run a preset live."""
-    from streamsep.audio.route import Request
-    from streamsep.cli.performance import Options, perform
-    from streamsep.control.programs import read_programs
+    from streamsep.cli.foreground import run_in_foreground
+    from streamsep.devices.route import RouteRequest
+    from streamsep.live.programs import read_programs
+    from streamsep.live.run import Options
 
     if virtual_mic and output:
         raise StreamsepError("--virtual-mic is the output, so leave out --output")
     programs = read_programs(presets, parse_settings(settings), teach or ())
-    request = Request(source, output, input_channels, rate, buffer_ms, loop, virtual_mic)
-    options = Options(ceiling_db, midi or (), osc, record, record_inputs, seconds, not no_ui)
-    perform(programs, request, options)
+    request = RouteRequest(source, output, input_channels, rate, buffer_ms, loop, virtual_mic)
+    options = Options(ceiling_db, midi or (), osc, record, record_inputs, seconds)
+    run_in_foreground(programs, request, options, dashboard=not no_ui)

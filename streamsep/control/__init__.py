@@ -1,1 +1,1 @@
-"""MIDI, OSC, preset edits: everything that changes the sound while it runs."""
+"""MIDI, OSC and automation: from their messages to values of parameters."""

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from streamsep.audio.rendering import Cue
 from streamsep.control.mapper import Mapper
 from streamsep.control.mapping import Binding
 from streamsep.control.messages import PROGRAM, Decoder
 from streamsep.errors import StreamsepError
+from streamsep.offline.rendering import Cue
 from streamsep.preset.plan import Graph
 
 _USUAL_TEMPO = 500_000  # microseconds a beat

@@ -3,17 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from streamsep.control.mapping import BUTTONS, ENCODERS, Binding
 from streamsep.control.messages import Control, Move
+from streamsep.control.target import Parameters
 
 _PICKUP_REACH = 1 / 127
-
-
-class Parameters(Protocol):
-    def get(self, address: str) -> Any: ...
-    def set(self, address: str, value: Any) -> None: ...
 
 
 @dataclass
@@ -44,30 +40,30 @@ class Mapper:
 
 def _wanted(state: _State, move: Move, present: Any) -> Any:
     """The new value, or None to leave it."""
-    binding, sweep = state.binding, state.binding.sweep
+    binding, taper = state.binding, state.binding.taper
     if binding.mode in ENCODERS:
-        return sweep.stepped(present, _clicks(binding.mode, move), binding.steps)
+        return taper.stepped(present, _clicks(binding.mode, move), binding.steps)
     if binding.mode in BUTTONS:
         return _button(state, move, present)
     if binding.pickup and present != state.given:
-        goal, before = sweep.position(present), (state.last or move).position
+        goal, before = taper.position(present), (state.last or move).position
         low, high = sorted((before, move.position))
         if not (low < goal < high or abs(move.position - goal) <= _PICKUP_REACH):
             return None
-    return sweep.value(move.position)
+    return taper.value(move.position)
 
 
 def _button(state: _State, move: Move, present: Any) -> Any:
-    sweep, mode = state.binding.sweep, state.binding.mode
+    taper, mode = state.binding.taper, state.binding.mode
     if mode == "momentary":
-        return sweep.value(move.pressed)
+        return taper.value(move.pressed)
     # A pedal sends many values on its way down. Some buttons send nothing on their way up, so the
     # same value again is a new press.
     last = state.last
     held = last and last.pressed and last.position != move.position and move.control.kind != "note"
     if held or not move.pressed:
         return None
-    return sweep.value(mode == "trigger" or sweep.position(present) < 0.5)
+    return taper.value(mode == "trigger" or taper.position(present) < 0.5)
 
 
 def _clicks(mode: str, move: Move) -> int:

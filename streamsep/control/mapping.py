@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from streamsep.control.messages import KINDS, Control
-from streamsep.control.sweep import Sweep
+from streamsep.control.taper import Taper
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import Param
 from streamsep.preset.document import Item
@@ -40,7 +40,7 @@ class Binding:
     control: Control
     channel: int | None
     address: str
-    sweep: Sweep
+    taper: Taper
     mode: str
     pickup: bool
     steps: int
@@ -72,9 +72,9 @@ def _bindings(entry: Item, graph: Graph) -> list[Binding]:
             continue
         with entry.blamed(f"{address}: "):
             mode = _mode(control, param, options, "steps" in given)
-            sweep = _sweep(param, given.get("range"), options["scale"])
+            taper = _taper(param, given.get("range"), options["scale"])
         channel, pickup, steps = options["channel"], options["pickup"], options["steps"]
-        bindings.append(Binding(control, channel, address, sweep, mode, pickup, steps))
+        bindings.append(Binding(control, channel, address, taper, mode, pickup, steps))
     return bindings
 
 
@@ -122,14 +122,14 @@ def _mode(control: Control, param: Param, options: dict[str, Any], has_steps: bo
     return mode
 
 
-def _sweep(param: Param, span: Item | None, scale: str | None) -> Sweep:
-    sweep = Sweep.whole(param)
+def _taper(param: Param, span: Item | None, scale: str | None) -> Taper:
+    taper = Taper.whole(param)
     if span is not None:
         with span.blamed("range: "):
             ends = [param.number(param.parse(end.plain())) for end in span.items()]
         if len(ends) != 2 or not all(map(math.isfinite, ends)):
             raise span.error("range must be two finite values, such as [-60, 6]")
-        sweep = replace(sweep, start=ends[0], end=ends[1], log=sweep.log and min(ends) > 0)
-    if scale == "log" and min(sweep.start, sweep.end) <= 0:
+        taper = replace(taper, start=ends[0], end=ends[1], log=taper.log and min(ends) > 0)
+    if scale == "log" and min(taper.start, taper.end) <= 0:
         raise StreamsepError("a log scale needs a range above zero")
-    return replace(sweep, log=scale == "log") if scale else sweep
+    return replace(taper, log=scale == "log") if scale else taper

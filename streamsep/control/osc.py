@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from streamsep.control.desk import Desk
+from streamsep.control.target import Player
 from streamsep.errors import Failure, StreamsepError
 from streamsep.workers import Report, Worker
 
@@ -34,12 +34,12 @@ def open_socket(where: str) -> socket.socket:
 
 
 class OscServer:
-    def __init__(self, listener: socket.socket, desk: Desk, report: Report) -> None:
+    def __init__(self, listener: socket.socket, player: Player, report: Report) -> None:
         from pythonosc.osc_message import OscMessage
         from pythonosc.osc_message_builder import OscMessageBuilder
 
         self._parse, self._builder = OscMessage, OscMessageBuilder
-        self._socket, self._desk, self._report = listener, desk, report
+        self._socket, self._player, self._report = listener, player, report
         self._complaints: set[str] = set()
         listener.settimeout(0.1)
         self._worker = Worker("OSC", self._receive, 0, report)
@@ -78,14 +78,14 @@ class OscServer:
         if len(values) > 1:
             raise StreamsepError(f"{path[:100]} takes one value, or none to read it")
         if path == "/params":
-            return [(_path_of(knob.address), _plain(knob.value)) for knob in self._desk.knobs()]
+            return [(_path_of(knob.address), _plain(knob.value)) for knob in self._player.knobs()]
         if not values:
-            value = self._desk.program if path == "/program" else self._desk.get(address)
+            value = self._player.program if path == "/program" else self._player.get(address)
             return [(path, _plain(value))]
         if path == "/program":
-            self._desk.choose_program(values[0])
+            self._player.choose_program(values[0])
         else:
-            self._desk.set(address, _meant(values[0]))
+            self._player.set(address, _meant(values[0]))
         return []
 
     def _complain(self, text: str) -> None:

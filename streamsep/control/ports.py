@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from streamsep.control.inputs import CLIENT, PORT, Input, new_input
+from streamsep.control.midi_systems import CLIENT, PORT, Input, new_input
 from streamsep.errors import Failure
 from streamsep.workers import Report
 

@@ -3,12 +3,11 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from streamsep.errors import Failure, StreamsepError
-
-_OPEN_FILES = Path("/proc/self/fd")
+from streamsep.system.files import nameless_file
 
 
 def check_target(target: Path, inputs: Iterable[Path] = ()) -> None:
@@ -31,17 +30,16 @@ def replacing(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     check_target(target, inputs)
     real = Path(os.path.realpath(target))
     named = real.with_name(f".streamsep-{secrets.token_hex(4)}.part")
-    nameless = _nameless_file(real.parent)
+    nameless = nameless_file(real.parent)
     try:
         if nameless is None:
             named.touch(exist_ok=False)
     except OSError as error:
         raise StreamsepError(f"cannot write {target}: {error.strerror}") from None
     try:
-        yield named if nameless is None else _OPEN_FILES / str(nameless)
+        yield named if nameless is None else nameless.path
         if nameless is not None:
-            # Only with a folder's descriptor does Python follow the link. It is not used.
-            os.link(_OPEN_FILES / str(nameless), named, src_dir_fd=nameless)
+            nameless.give_name(named)
         if real.exists():
             named.chmod(real.stat().st_mode)
         named.replace(real)
@@ -50,12 +48,13 @@ def replacing(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     finally:
         named.unlink(missing_ok=True)
         if nameless is not None:
-            os.close(nameless)
+            nameless.close()
 
 
-def _nameless_file(folder: Path) -> int | None:
-    """Where Linux offers one, since it vanishes even if the process is killed."""
-    with suppress(OSError):
-        if hasattr(os, "O_TMPFILE") and _OPEN_FILES.is_dir():
-            return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
-    return None
+def unused_name(path: Path) -> Path:
+    """The path itself, or else NAME-2, NAME-3, ..."""
+    free, number = path, 1
+    while os.path.lexists(free):
+        number += 1
+        free = path.with_stem(f"{path.stem}-{number}")
+    return free

@@ -1,1 +1,1 @@
-"""Other people's nodes: packages, NumPy functions and LADSPA plugins."""
+"""Other people's nodes (packages, NumPy functions, LADSPA), and the registry of all types."""

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamsep._native.dsp.stft import sine_window
 from streamsep._native.nodes.scripted import Scripted
-from streamsep.hosting.framing import Framing
 from streamsep.nodes.table import MAX_CHANNELS, SAME_CHANNELS, NodeType, Param, Setup
+from streamsep.stft import StreamAnalysis, StreamSynthesis
 
 Code = Callable[..., Any]
 Samples = NDArray[np.float32]
@@ -79,7 +80,7 @@ def on_spectra(
             script, width = _Script(code, params, setup), outputs or setup.channels
             hop = setup.frames(setup["window_ms"] / 2)
             block = hop * max(1, round(setup.frames(setup["block_ms"]) / hop))
-            job = _Guarded(script.name, _Framewise(script, Framing(hop, setup.inputs, width)))
+            job = _Guarded(script.name, _Framewise(script, hop, setup.inputs, width))
             return Scripted(setup, job, block, width, hop)
 
         fixed = [replace(_BLOCK, default=block_ms), replace(_WINDOW, default=window_ms)]
@@ -150,13 +151,21 @@ class _Blockwise:
 
 
 class _Framewise:
-    def __init__(self, script: _Script, framing: Framing) -> None:
-        self.script, self.framing = script, framing
+    """Sine windows of two hops, scaled so that a full-scale sine peaks near 1. Blocks are whole
+    hops long, and come back one hop late."""
+
+    def __init__(self, script: _Script, hop: int, inputs: int, width: int) -> None:
+        self.script, self.width = script, width
+        window = sine_window(2 * hop).astype(np.float32)
+        scale = 2 / window.sum()
+        self.analysis = StreamAnalysis(window * scale, hop, inputs)
+        self.synthesis = StreamSynthesis(window / scale, hop, width)
 
     def __call__(self, block: Samples, numbers: Mapping[str, float]) -> Samples:
-        arguments, width = self.script.arguments(numbers), self.framing.outputs
-        spectra = [self.script(frame, arguments, width) for frame in self.framing.analyse(block)]
-        return self.framing.synthesise(np.array(spectra))
+        arguments = self.script.arguments(numbers)
+        frames = self.analysis.analyse(block.T).transpose(1, 2, 0).copy()  # channels last
+        results = [self.script(frame, arguments, self.width) for frame in frames]
+        return self.synthesis.synthesise(np.stack(results).transpose(2, 0, 1)).T.copy()
 
 
 class _Guarded:

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
+from streamsep.stft import cut_frames, transform
 
 LEAST_S = 0.5
 MOST_S = 1800
@@ -41,11 +41,11 @@ class Lesson:
         hop = max(hop, math.ceil(self.seconds * self.rate / limit))
         spectra = []
         for clip in self.clips:
-            frames = sliding_window_view(np.pad(clip, len(window) // 2 + 1), len(window))[::hop]
+            frames = cut_frames(np.pad(clip, len(window) // 2 + 1), len(window), hop)
             for start in range(0, len(frames), 256):
-                shaped = frames[start : start + 256] * window
-                sounding = np.square(shaped).sum(axis=1) > _QUIET * np.square(window).sum()
-                spectra.append(np.fft.rfft(shaped[sounding], size).astype(np.complex64))
+                some = frames[start : start + 256]
+                sounding = np.square(some * window).sum(axis=1) > _QUIET * np.square(window).sum()
+                spectra.append(transform(some[sounding], window, size))
         return np.concatenate(spectra)[:limit]
 
 

@@ -14,7 +14,7 @@ Progress = Callable[[float], None]  # called with the share that is done
 Display = Callable[[str], AbstractContextManager[Progress]]  # opens a bar with this title
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
-_rehearsing = ContextVar("rehearsing", default=False)
+_stand_ins = ContextVar("stand_ins", default=False)
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Trainer:
 def teach(paths: Sequence[Path], trainer: Trainer, usual: int = 1) -> list[Model]:
     """One model for each path: a model file is loaded, and audio is trained on.
 
-    Having no path is an error, except in a rehearsal, where `usual` stand-ins take their place.
+    Having no path is an error, unless stand-ins are allowed: then there are `usual` of those.
     """
-    if not paths and _rehearsing.get():
+    if not paths and _stand_ins.get():
         return [trainer.train(synthetic_lesson(number), _unseen) for number in range(usual)]
     if not paths:
         raise StreamsepError(
@@ -66,13 +66,13 @@ def progress_shown(display: Display) -> Iterator[None]:
 
 
 @contextmanager
-def rehearsal() -> Iterator[None]:
+def stand_ins_allowed() -> Iterator[None]:
     """Let untaught nodes be built within this block, to find their latency and their cost."""
-    token = _rehearsing.set(True)
+    token = _stand_ins.set(True)
     try:
         yield
     finally:
-        _rehearsing.reset(token)
+        _stand_ins.reset(token)
 
 
 def _unseen(share: float) -> None:

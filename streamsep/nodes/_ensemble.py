@@ -77,7 +77,7 @@ class Taught(NamedTuple):
     dictionary: Dictionary
 
 
-def framing(rate: int, window_ms: float, hop_ms: float) -> tuple[int, int]:
+def window_and_hop(rate: int, window_ms: float, hop_ms: float) -> tuple[int, int]:
     """The window and the hop in samples."""
     if hop_ms > window_ms / 2:
         raise StreamsepError(f"hop_ms must be at most half of window_ms, which is {window_ms:g}")
@@ -102,7 +102,7 @@ def check_instruments(count: int, least: int) -> None:
 
 def taught(setup: Setup, free: int | None = None) -> Taught:
     """`free` is None for a node that cannot learn the rest."""
-    length, hop = framing(setup.rate, setup["window_ms"], setup["hop_ms"])
+    length, hop = window_and_hop(setup.rate, setup["window_ms"], setup["hop_ms"])
     check_instruments(len(setup["teach"]), 2 if free is None else 1)
     check_size(max(2, len(setup["teach"])) * setup["bases"], setup["detune_cents"], length // 2)
     models = teach(setup["teach"], trainer(setup.values), usual=2)

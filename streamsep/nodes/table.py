@@ -26,7 +26,7 @@ Kind = Literal["number", "integer", "switch", "trigger", "choice", "text", "path
 class Param:
     """One setting. Only a live one can change while audio runs.
 
-    A knob sweeps `range`. That is also what is accepted, unless `limits` goes further.
+    A knob covers `range`. That is also what is accepted, unless `limits` goes further.
     """
 
     name: str

@@ -11,7 +11,7 @@ from streamsep.nodes import _ensemble as live
 from streamsep.nodes.cepstral_nmf import ANCHOR, TIMBRE
 from streamsep.nodes.table import Param
 from streamsep.offline import monaural
-from streamsep.offline.method import Audio, Job, Method, Needs, Progress, stage
+from streamsep.offline.method import Audio, Job, Method, Needs, Progress, part_of
 from streamsep.offline.monaural import Mixture, Parts
 
 _FOUND_BASES = 25  # for each source; the paper has 50 for two
@@ -44,7 +44,7 @@ def _from_file(
     sources, fitted = monaural.count_sources(job), (dictionary or mixture).fitted
     low, high = np.hsplit(mixture.magnitudes, [fitted])
     count = sources * job.get("bases", _FOUND_BASES)
-    start = factorize(low, count, 100, seed=job["seed"], progress=stage(progress, 0, 0.3))
+    start = factorize(low, count, 100, seed=job["seed"], progress=part_of(progress, 0, 0.3))
     fit, cepstra = Factorization(low, *start), Cepstra(fitted, mixture.bin_hz)
     points = cepstra.of(fit.bases)
     centroids = (
@@ -71,8 +71,8 @@ def _plan(job: Job) -> Needs:
 
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
-    mixture, progress = Mixture(job, audio), stage(progress, 0, 0.95)
-    dictionary = monaural.dictionary_of(job, mixture.framing) if job.teach else None
+    mixture, progress = Mixture(job, audio), part_of(progress, 0, 0.95)
+    dictionary = monaural.dictionary_of(job, mixture.stft) if job.teach else None
     if dictionary and job["start"] == "taught":
         return mixture.masked(_from_taught(job, mixture, dictionary, progress))
     return mixture.masked(_from_file(job, mixture, dictionary, progress))

@@ -13,16 +13,16 @@ from streamsep.errors import StreamsepError
 from streamsep.nodes import _ilrma_settings as shared
 from streamsep.nodes.table import Param
 from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress
-from streamsep.offline.spectra import Framing
+from streamsep.stft import Stft
 
 _FLOOR = 1e-4  # of a variance, as a share of the source's mean power in that bin
 _WARM_UP = 10  # NMF updates before a random model may touch rows that are already in order
 _LEAST_PARTS = 8  # of the bins; up to this many cores, their number does not change the result
 
 
-def _framing(job: Job, window: NDArray[np.float64]) -> Framing:
+def _framing(job: Job, window: NDArray[np.float64]) -> Stft:
     hop = job.samples(job["hop_ms"]) if job["hop_ms"] else len(window) // 4
-    return Framing(window, hop, job.frames)
+    return Stft(window, hop, job.frames)
 
 
 def _plan(job: Job) -> Needs:

@@ -58,6 +58,6 @@ class Method:
     teachable: bool = False
 
 
-def stage(progress: Progress, start: float, end: float) -> Progress:
+def part_of(progress: Progress, start: float, end: float) -> Progress:
     """The progress of one part of a job."""
     return lambda share: progress(start + (end - start) * share)

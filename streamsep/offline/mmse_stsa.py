@@ -14,10 +14,10 @@ from streamsep.learn.target import bases_of, random_bases
 from streamsep.nodes import mmse_stsa as live
 from streamsep.nodes._targets import taught_models
 from streamsep.nodes.table import Param
-from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress, stage
-from streamsep.offline.spectra import Framing
+from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress, part_of
 from streamsep.preset.plan import RATES
 from streamsep.processor import load
+from streamsep.stft import Stft
 
 _LIVE = {param.name: param for param in live.PARAMS}
 _USUAL: dict[str, Any] = {  # for an instrument; speech has the defaults of the `denoise` preset
@@ -50,9 +50,9 @@ def _completed(job: Job) -> Job:
     return replace(job, values={**job.values, **values, "target": "instrument"})
 
 
-def _framing(job: Job) -> Framing:
+def _stft(job: Job) -> Stft:
     window = sine_window(job.samples(job["window_ms"]))
-    return Framing(window, job.samples(job["hop_ms"]), job.frames)
+    return Stft(window, job.samples(job["hop_ms"]), job.frames)
 
 
 def fit_variances(
@@ -104,15 +104,15 @@ def _gains(job: Job, power: Floats, taught: Floats, progress: Progress) -> Float
 
 
 def _instrument(job: Job, audio: Audio, progress: Progress) -> Audio:
-    framing = _framing(job)
+    stft = _stft(job)
     models = taught_models(job.teach, job.values)
-    taught = bases_of(models, job["window_ms"], job.rate / framing.size, framing.bins)
+    taught = bases_of(models, job["window_ms"], job.rate / stft.size, stft.bins)
 
     def kept(channel: int) -> Audio:
-        spectra = framing.analyse(audio[:, channel])
-        part = stage(progress, channel / job.channels, (channel + 1) / job.channels)
+        spectra = stft.analyse(audio[:, channel])
+        part = part_of(progress, channel / job.channels, (channel + 1) / job.channels)
         spectra *= _gains(job, np.square(abs(spectra)), taught, part)
-        return framing.synthesise(lambda some: spectra[None, some], 1)
+        return stft.synthesise(lambda some: spectra[None, some], 1)
 
     return np.hstack([kept(channel) for channel in range(job.channels)])
 
@@ -147,9 +147,9 @@ def _plan(job: Job) -> Needs:
         _live_settings(job)
         return Needs(outputs, 8 * job.frames * job.channels)
     job = _completed(job)
-    framing = _framing(job)
+    stft = _stft(job)
     bases = job["free_bases"] + job["bases"] * max(1, len(job.teach))
-    return Needs(outputs, 56 * framing.cells + 8 * framing.frames * bases)
+    return Needs(outputs, 56 * stft.cells + 8 * stft.frames * bases)
 
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:

@@ -20,7 +20,7 @@ from streamsep.learn.nmf import Floats
 from streamsep.learn.teach import teach
 from streamsep.nodes import _ensemble as live
 from streamsep.offline.method import SEED, Audio, Job
-from streamsep.offline.spectra import Framing, Spectra
+from streamsep.stft import Spectra, Stft
 
 _UNTAUGHT_WINDOW_MS = 64.0
 
@@ -60,27 +60,27 @@ def taught_bases(job: Job) -> int:
     return len(job.teach) * job.get("bases", live.BASES.default) * len(tunings(job["detune_cents"]))
 
 
-def framing_of(job: Job) -> Framing:
-    length, hop = live.framing(job.rate, window_ms(job), job["hop_ms"])
+def stft_of(job: Job) -> Stft:
+    length, hop = live.window_and_hop(job.rate, window_ms(job), job["hop_ms"])
     if job.teach:
-        return Framing(analysis_window(length), hop, job.frames)
+        return Stft(analysis_window(length), hop, job.frames)
     gaussian = np.exp(-8 * ((np.arange(length) + 0.5) / length - 0.5) ** 2)  # as Yoshii et al.
-    return Framing(gaussian, hop, job.frames)
+    return Stft(gaussian, hop, job.frames)
 
 
 def memory(job: Job, sources: int, bases: int) -> float:
     """The spectra and their magnitudes, working copies of these and of the factors, and frames
     on their way out."""
-    framing = framing_of(job)
-    factors = bases * (20 * framing.frames + 32 * framing.bins)
-    return 24 * framing.cells + factors + 4 * sources * job.frames + 30e6
+    stft = stft_of(job)
+    factors = bases * (20 * stft.frames + 32 * stft.bins)
+    return 24 * stft.cells + factors + 4 * sources * job.frames + 30e6
 
 
-def dictionary_of(job: Job, framing: Framing, free: int = 0) -> Dictionary:
+def dictionary_of(job: Job, stft: Stft, free: int = 0) -> Dictionary:
     bases = job.get("bases", live.BASES.default)
-    check_size(len(job.teach) * bases, job["detune_cents"], framing.bins)
+    check_size(len(job.teach) * bases, job["detune_cents"], stft.bins)
     learn = trainer({"window_ms": window_ms(job), "bases": bases})
-    return assemble(teach(job.teach, learn), job.rate, framing.size, job["detune_cents"], free)
+    return assemble(teach(job.teach, learn), job.rate, stft.size, job["detune_cents"], free)
 
 
 @dataclass(frozen=True)
@@ -118,13 +118,13 @@ class Mixture:
     """The spectra of a job's audio, at a mean power of one in the fitted band."""
 
     def __init__(self, job: Job, audio: Audio) -> None:
-        self.framing = framing_of(job)
-        self.bin_hz = job.rate / self.framing.size
-        self.fitted = fitted_bins(self.bin_hz, self.framing.bins)
-        self.spectra: Spectra = self.framing.analyse(audio[:, 0])
+        self.stft = stft_of(job)
+        self.bin_hz = job.rate / self.stft.size
+        self.fitted = fitted_bins(self.bin_hz, self.stft.bins)
+        self.spectra: Spectra = self.stft.analyse(audio[:, 0])
         self.magnitudes = np.abs(self.spectra)
         energy = np.einsum("tf,tf->t", self.magnitudes, self.magnitudes).sum(dtype=float)
-        self.level = np.float32(np.sqrt(energy / (self.framing.frames * self.fitted)))
+        self.level = np.float32(np.sqrt(energy / (self.stft.frames * self.fitted)))
         self.spectra /= self.level
         self.magnitudes /= self.level
 
@@ -132,4 +132,4 @@ class Mixture:
         def sources(frames: slice) -> Spectra:
             return parts.masks(frames) * (self.level * self.spectra[frames])
 
-        return self.framing.synthesise(sources, parts.sources)
+        return self.stft.synthesise(sources, parts.sources)

@@ -11,7 +11,7 @@ from streamsep.nodes import _ensemble as live
 from streamsep.nodes.t_nmf import DIVERGENCE, FREE_BASES, REST_PENALTY
 from streamsep.nodes.table import Param
 from streamsep.offline import monaural
-from streamsep.offline.method import Audio, Job, Method, Needs, Progress, stage
+from streamsep.offline.method import Audio, Job, Method, Needs, Progress, part_of
 from streamsep.offline.monaural import Mixture, Parts
 from streamsep.offline.notes import find_notes
 
@@ -69,7 +69,7 @@ def _free_bases(job: Job) -> int:
 
 
 def _taught_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
-    dictionary = monaural.dictionary_of(job, mixture.framing, _free_bases(job))
+    dictionary = monaural.dictionary_of(job, mixture.stft, _free_bases(job))
     mixture.fitted, fixed = dictionary.fitted, len(dictionary.bases) - dictionary.free
     low, high = np.hsplit(mixture.magnitudes, [dictionary.fitted])
     fit = Factorization(low, dictionary.in_band(), fixed=fixed)
@@ -94,8 +94,8 @@ def _plan(job: Job) -> Needs:
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     mixture = Mixture(job, audio)
-    parts = find_parts(job, mixture, stage(progress, 0, 0.7))
-    steps, progress = job.get("iterations", usual_steps(job)), stage(progress, 0.7, 0.9)
+    parts = find_parts(job, mixture, part_of(progress, 0, 0.7))
+    steps, progress = job.get("iterations", usual_steps(job)), part_of(progress, 0.7, 0.9)
     fixed = len(parts.bases) - _free_bases(job) if job.teach else 0
     nu = job["nu"] if job["divergence"] == "t" else None
     parts = refined(mixture, parts, nu, steps, progress, fixed)

@@ -11,22 +11,22 @@ from streamsep.learn.psdtf import Psdtf, frames_at_once
 from streamsep.nodes import _ensemble as live
 from streamsep.nodes.table import Param
 from streamsep.offline import monaural, t_nmf
-from streamsep.offline.method import Audio, Job, Method, Needs, Progress, stage
+from streamsep.offline.method import Audio, Job, Method, Needs, Progress, part_of
 from streamsep.offline.monaural import Mixture, Parts
-from streamsep.offline.spectra import Spectra
+from streamsep.stft import Spectra
 
 _FLOOR = 1e-6  # of the mean power, added to every variance
 
 
 def _plan(job: Job) -> Needs:
-    sources, framing = monaural.count_sources(job), monaural.framing_of(job)
+    sources, stft = monaural.count_sources(job), monaural.stft_of(job)
     bases = sources * t_nmf.bases_each(job)
-    bins = fitted_bins(job.rate / framing.size, framing.bins)
+    bins = fitted_bins(job.rate / stft.size, stft.bins)
     width = min(job["band_bins"] or bins, bins)
     busy = min(allowed_cores(), -(-bins // width))
-    chunk = min(framing.frames, frames_at_once(width))
+    chunk = min(stft.frames, frames_at_once(width))
     each_core = 16 * width * (width * (10 * bases + 2 * chunk) + 3 * bases * chunk)
-    covariances = 16 * bases * (bins * width + 32 * framing.frames) + busy * each_core
+    covariances = 16 * bases * (bins * width + 32 * stft.frames) + busy * each_core
     start = monaural.memory(job, sources, t_nmf.count_bases(job, sources))
     return Needs(sources, start + covariances)
 
@@ -39,10 +39,10 @@ def _condensed(parts: Parts, each: int, seed: int) -> Parts:
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     mixture, nu = Mixture(job, audio), job["nu"]
-    parts = t_nmf.find_parts(job, mixture, stage(progress, 0, 0.1))
+    parts = t_nmf.find_parts(job, mixture, part_of(progress, 0, 0.1))
     if job.teach:
         parts = _condensed(parts, t_nmf.bases_each(job), job["seed"])
-    parts = t_nmf.refined(mixture, parts, nu, t_nmf.usual_steps(job), stage(progress, 0.1, 0.15))
+    parts = t_nmf.refined(mixture, parts, nu, t_nmf.usual_steps(job), part_of(progress, 0.1, 0.15))
     bands = slices(mixture.fitted, job["band_bins"] or mixture.fitted)
     model = Psdtf(mixture.spectra, parts.bases, parts.activations, bands, _FLOOR)
     for done in range(job["iterations"]):
@@ -57,7 +57,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
         spectra[..., : mixture.fitted] = model.filtered(frames, owners)
         return mixture.level * spectra
 
-    return mixture.framing.synthesise(sources, parts.sources)
+    return mixture.stft.synthesise(sources, parts.sources)
 
 
 METHOD = Method(

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
-from streamsep.audio.arrays import as_float32, as_frames
+from streamsep.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError, counted, suggest
-from streamsep.memory import available_bytes, in_words
+from streamsep.memory import in_words
 from streamsep.nodes.table import MAX_CHANNELS, TEACH
 from streamsep.offline import METHODS
 from streamsep.offline.method import Audio, Job, Method, Progress
+from streamsep.system.resources import available_bytes
 
 RATES = (8000, 192000)
 

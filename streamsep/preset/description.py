@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from streamsep.errors import quoted, suggest
+from streamsep.hosting.registry import node_type
 from streamsep.nodes import include
-from streamsep.nodes.registry import node_type
 from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param
 from streamsep.preset.document import MAX_ITEMS, Item, from_python
 from streamsep.preset.implied import implied_inputs

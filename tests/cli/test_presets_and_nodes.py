@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from streamsep.cli.schema import preset_schema
-from streamsep.nodes.registry import builtin_names, node_type
+from streamsep.hosting.registry import builtin_names, node_type
 from streamsep.preset.library import builtin_presets
 
 

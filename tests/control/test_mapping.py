@@ -10,7 +10,7 @@ from streamsep.control.mapper import Mapper
 from streamsep.control.mapping import OPTIONS, read_bindings
 from streamsep.control.messages import Decoder
 from streamsep.errors import StreamsepError
-from streamsep.learn.teach import rehearsal
+from streamsep.learn.teach import stand_ins_allowed
 from streamsep.nodes.gain import NODE as GAIN
 from streamsep.nodes.table import NodeType, Param
 from streamsep.preset.description import read_preset
@@ -153,7 +153,7 @@ def test_a_strip_that_more_inputs_would_bring_is_skipped():
 @pytest.mark.parametrize("name", builtin_presets())
 def test_every_built_in_preset_has_a_map(name):
     preset = read_preset(name)
-    with rehearsal():
+    with stand_ins_allowed():
         assert read_bindings(Graph(preset, 16000, preset.inputs[0]))
 
 

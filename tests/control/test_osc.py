@@ -18,10 +18,10 @@ def message(path, *values):
 
 
 @pytest.fixture
-def client(open_desk, write_preset):
-    desk = open_desk("passthrough", write_preset(nodes={"other": {"type": "gain"}}))
+def client(open_player, write_preset):
+    player = open_player("passthrough", write_preset(nodes={"other": {"type": "gain"}}))
     with open_socket(str(free_port())) as listener, socket.socket(type=socket.SOCK_DGRAM) as client:
-        server = OscServer(listener, desk, desk.reports.append)
+        server = OscServer(listener, player, player.reports.append)
         client.connect(listener.getsockname())
         client.settimeout(30)
         yield client

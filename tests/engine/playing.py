@@ -1,9 +1,9 @@
-"""Presets that cover every kind of node, a stereo stage, and a restless player."""
+"""Presets that cover every kind of node, a stereo engine, and a restless player."""
 
 from streamsep._native.engine.callback import Playback
 from streamsep._native.engine.ring import Ring
 from streamsep._native.engine.slot import Bus
-from streamsep.audio.stage import Layout, Stage, graph_on
+from streamsep.live.switcher import GraphSwitcher, StreamFormat, graph_on
 from streamsep.plugin import on_samples
 from streamsep.preset.description import read_preset
 from streamsep.preset.library import builtin_presets
@@ -22,15 +22,17 @@ def presets():
     return {name: read_preset(source) for name, source in _SOURCES.items()}
 
 
-def new_stage(rate):
-    return Stage(graph_on(Bus(2), read_preset("passthrough"), rate), Layout(rate, 2, 2, 2, -1))
+def new_switcher(rate):
+    return GraphSwitcher(
+        graph_on(Bus(2), read_preset("passthrough"), rate), StreamFormat(rate, 2, 2, 2, -1)
+    )
 
 
 def playback(engine, bridge=None):
     """The callback, and the ring that it fills for recording."""
     tap = Ring(engine.outputs - 1 + engine.input.channels, 4096)
-    picks = [] if bridge else range(engine.input.channels)
-    return Playback(engine, 1, tap, picks, bridge), tap
+    input_channels = [] if bridge else range(engine.input.channels)
+    return Playback(engine, 1, tap, input_channels, bridge), tap
 
 
 def random_change(graph, random):

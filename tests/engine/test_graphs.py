@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import streamsep
-from streamsep.learn.teach import rehearsal
+from streamsep.learn.teach import stand_ins_allowed
 from streamsep.preset.library import builtin_presets
 from tests.reference.everyday import delayed
 from tests.support import in_blocks, noise
@@ -70,7 +70,7 @@ def test_changes_sound_the_same_in_any_blocks(sizes):
 
 @pytest.mark.parametrize("name", builtin_presets())
 def test_a_built_in_preset_sounds_the_same_in_any_blocks(name):
-    with rehearsal():
+    with stand_ins_allowed():
         whole, cut = streamsep.load(name, RATE), streamsep.load(name, RATE)
     x = noise(3 * RATE, whole.inputs)
     y = whole.process(x)

@@ -3,7 +3,7 @@
 from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_int, c_size_t, c_uint32, c_void_p
 
 from streamsep._native.engine.midi import Receiver
-from streamsep.audio.libraries import address_of
+from streamsep.system.libraries import address_of
 
 NO_DATA = 61
 

@@ -7,10 +7,10 @@ from probes import Device
 
 from streamsep._native.engine.bridge import Bridge
 from streamsep._native.engine.callback import Capture
-from streamsep.audio.timing import busy_signal
-from streamsep.learn.teach import rehearsal
+from streamsep.learn.teach import stand_ins_allowed
+from streamsep.offline.timing import busy_signal
 from streamsep.preset.plan import Graph
-from tests.engine.playing import new_stage, playback, presets, random_change
+from tests.engine.playing import new_switcher, playback, presets, random_change
 
 RATE, BLOCK, BLOCKS = 16000, 400, 120
 
@@ -40,20 +40,20 @@ def rendering(preset):
 
 def live(preset):
     """From the crossfade that brings the preset in."""
-    stage = new_stage(RATE)
-    stage.begin(stage.prepare(preset))
-    count = offences(device_for(playback(stage.engine)[0], 2), stage.graph)
-    stage.close()
+    switcher = new_switcher(RATE)
+    switcher.begin(switcher.prepare(preset))
+    count = offences(device_for(playback(switcher.engine)[0], 2), switcher.graph)
+    switcher.close()
     return count
 
 
 def two_devices():
-    stage, bridge = new_stage(RATE), Bridge(2, RATE, RATE)
-    callbacks = Capture(bridge, [0, 1]), playback(stage.engine, bridge)[0]
+    switcher, bridge = new_switcher(RATE), Bridge(2, RATE, RATE)
+    callbacks = Capture(bridge, [0, 1]), playback(switcher.engine, bridge)[0]
     devices = [device_for(callback, 2) for callback in callbacks]
     return sum(device.offences() for _ in range(BLOCKS) for device in devices)
 
 
-with rehearsal():
+with stand_ins_allowed():
     counts = {name: {"rendering": rendering(p), "live": live(p)} for name, p in presets().items()}
 print(json.dumps(counts | {"two devices": {"live": two_devices()}}))

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import streamsep
 from streamsep import StreamsepError
 from streamsep.hosting.ladspa import catalogue
+from streamsep.hosting.ladspa.node import controls_of
 from streamsep.hosting.ladspa.ports import Port, named, parameter
-from streamsep.nodes.ladspa import controls_of
 from tests.support import aligned, in_blocks, noise
 
 
@@ -129,7 +129,7 @@ def test_broken_libraries_stop_nothing_else(cli, compile_plugin, tmp_path):
 def test_a_library_that_hangs_is_given_up(compile_plugin, monkeypatch):
     stuck = compile_plugin("stuck", opening="pause()")
     monkeypatch.setattr(catalogue, "PATIENCE_S", 0.3)
-    monkeypatch.setattr(catalogue, "USUAL_FOLDERS", ())
+    monkeypatch.setattr(catalogue, "LADSPA_FOLDERS", ())
     assert "hangs" in catalogue.installed().broken[stuck]
 
 

@@ -6,7 +6,7 @@ import soundfile
 
 from streamsep.errors import StreamsepError
 from streamsep.learn.model import Model, save_model
-from streamsep.learn.teach import Trainer, progress_shown, rehearsal, teach
+from streamsep.learn.teach import Trainer, progress_shown, stand_ins_allowed, teach
 from tests.support import noise
 
 
@@ -30,8 +30,8 @@ def test_each_path_gives_one_model(tmp_path):
     assert (kept.name, kept.meta) == ("kept", {"seconds": 7})
 
 
-def test_only_a_rehearsal_does_without_teaching():
-    with rehearsal():
+def test_teaching_is_needed_unless_stand_ins_are_allowed():
+    with stand_ins_allowed():
         assert len(teach([], TRAINER, usual=2)) == 2
     with pytest.raises(StreamsepError, match="--teach"):
         teach([], TRAINER)

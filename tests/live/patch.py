@@ -5,7 +5,6 @@ Feeding and recording are two clients, since one that did both would add a perio
 
 import sys
 import threading
-import time
 
 import jack
 import numpy as np
@@ -29,7 +28,7 @@ for frame, *message in events.tolist():
         (frame % period, [b for b in message if b >= 0])
     )
 going, done = threading.Event(), threading.Event()
-position = -period
+position = -20 * period  # connections take effect a period or two after they are made
 
 
 @feeder.set_process_callback
@@ -59,7 +58,6 @@ with feeder, recorder:
     feeder.connect(sends[0], after_feeder)
     if len(events):
         feeder.connect(midi, midi_port)
-    time.sleep(0.2)  # connections take effect a period or two later
     going.set()
     done.wait()
 np.savez(path, heard=heard[: len(samples)])

@@ -1,5 +1,7 @@
 """Real sound servers for the tests, and programs that run against them."""
 
+import fcntl
+import itertools
 import os
 import signal
 import socket
@@ -40,8 +42,10 @@ def free_port():
         return spare.getsockname()[1]
 
 
-def start_quietly(*command, env):
-    return subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+def start_quietly(*command, **options):
+    return subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    )
 
 
 def without_servers(folder):
@@ -59,20 +63,33 @@ def without_servers(folder):
     }
 
 
-class Jack:
-    """In synchronous mode it waits for slow clients, so samples are exact on a loaded machine.
-    The name stays the same, because each killed server uses up one of only eight."""
+def claim_jack_name():
+    """A name that no other test uses, and the open file whose lock says so. Names are used again,
+    because each killed server with a new one takes one of only eight places."""
+    for number in itertools.count():
+        name = f"streamsep-test-{number}"
+        lock = Path(tempfile.gettempdir(), f"{name}-{os.getuid()}.lock").open("w")  # noqa: SIM115
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            lock.close()
+        else:
+            return name, lock
 
-    def __init__(self, folder, suffix=""):
-        self.name = os.environ.get("STREAMSEP_TEST_JACK", "streamsep-suite") + suffix
+
+class Jack:
+    """In synchronous mode it waits for slow clients, so samples are exact on a loaded machine."""
+
+    def __init__(self, folder):
+        self.name, self._lock = claim_jack_name()
         self.env = without_servers(folder) | {"JACK_DEFAULT_SERVER": self.name}
         self.process = None
 
     def start(self, rate=RATE, period=PERIOD, mode="-r -S"):
-        self.settings = rate, period, mode
-        options = f"{mode} -t 5000 -d dummy -r {rate} -p {period}"
+        command = f"jackd -n {self.name} {mode} -t 5000 -d dummy -r {rate} -p {period}".split()
         for _ in range(4):  # a start after an unclean stop can hang
-            self.process = start_quietly("jackd", "-n", self.name, *options.split(), env=self.env)
+            # It shares the lock, so the name stays taken if it outlives this process.
+            self.process = start_quietly(*command, env=self.env, pass_fds=[self._lock.fileno()])
             waiter = start_quietly("jack_wait", "-w", "-t", "5", env=self.env)
             try:
                 if waiter.wait(8) == 0 and self.process.poll() is None:
@@ -87,9 +104,9 @@ class Jack:
             end(self.process, how, patience)
             self.process = None
 
-    def replace(self):
-        self.stop(signal.SIGKILL)
-        self.start(*self.settings)
+    def close(self):
+        self.stop()
+        self._lock.close()
 
     def ports(self):
         return subprocess.run(["jack_lsp"], env=self.env, capture_output=True, text=True).stdout
@@ -141,7 +158,7 @@ class PipeWire:
         wait_for(Path(self.folder.name, address).exists, command[0])
 
 
-class Run:
+class RunProcess:
     """`streamsep run`, or another command line that ends in it, with its output in a file."""
 
     def __init__(self, arguments, env, folder, program=("-m", "streamsep"), **options):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.live.servers import Run, end, wait_for
+from tests.live.servers import RunProcess, end, wait_for
 from tests.support import noise
 
 
@@ -71,7 +71,7 @@ def test_a_server_that_was_only_held_up_keeps_its_stream(own_jack, start):
 def test_a_server_that_is_frozen_at_the_start_is_waited_for(own_jack, tmp_path, patient):
     jack, x = own_jack.start(), noise(4000, 2)
     jack.process.send_signal(signal.SIGSTOP)
-    run = Run(["passthrough"], jack.env, tmp_path)
+    run = RunProcess(["passthrough"], jack.env, tmp_path)
     try:
         run.says("does not answer")
         if patient:

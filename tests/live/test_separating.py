@@ -1,6 +1,7 @@
 """`streamsep run two-talkers` on recorded speech."""
 
 import signal
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,19 +13,18 @@ from tests.live.servers import Jack
 from tests.support import RATE, improvement, two_talkers
 
 WITH_A_STALLED_LEARNER = """
-from streamsep.audio.stage import Stage
+from streamsep.live.switcher import GraphSwitcher
 from streamsep.cli.main import main
 
-Stage._keep_learners = lambda _, learners: [learner.stall() for learner in learners]
+GraphSwitcher._run_learners = lambda _, learners: [learner.stall() for learner in learners]
 main()
 """
 
 
 @pytest.fixture(scope="module")
 def jack(tmp_path_factory):
-    server = Jack(tmp_path_factory.mktemp("home")).start(RATE, 128)
-    yield server
-    server.stop()
+    with closing(Jack(tmp_path_factory.mktemp("home"))) as server:
+        yield server.start(RATE, 128)
 
 
 def test_live_separates_as_render_does(jack, start, cli, tmp_path):

@@ -11,7 +11,7 @@ from scipy import signal
 
 import streamsep
 from streamsep.learn.instruments import analysis_window
-from streamsep.offline.spectra import Framing
+from streamsep.stft import Stft
 from tests.instruments import chords, gain, improvised, note, odd_signals, tunes, write_scales
 from tests.support import aligned, noise
 
@@ -38,11 +38,9 @@ def blind_gain(sources, outputs):
 @given(st.integers(1, 3000), st.integers(16, 400), st.integers(2, 8))
 def test_synthesis_undoes_analysis(length, window, overlap):
     samples = noise(length)
-    framing = Framing(analysis_window(window), window // overlap, length)
-    spectra = framing.analyse(samples[:, 0])
-    np.testing.assert_allclose(
-        framing.synthesise(lambda t: spectra[None, t], 1), samples, atol=1e-6
-    )
+    stft = Stft(analysis_window(window), window // overlap, length)
+    spectra = stft.analyse(samples[:, 0])
+    np.testing.assert_allclose(stft.synthesise(lambda t: spectra[None, t], 1), samples, atol=1e-6)
 
 
 def test_t_nmf_finds_notes_whatever_the_seed():

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import sysconfig
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,17 +13,8 @@ from typing import Any
 from streamsep.errors import StreamsepError, quoted, suggest
 from streamsep.hosting.ladspa import abi
 from streamsep.hosting.ladspa.ports import Port
+from streamsep.system.libraries import LADSPA_FOLDERS, LADSPA_PATTERN
 
-USUAL_FOLDERS = (
-    "~/.ladspa",
-    "/usr/local/lib/ladspa",
-    "/usr/local/lib64/ladspa",
-    "/usr/lib/ladspa",
-    "/usr/lib64/ladspa",
-    f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/ladspa",
-    "~/Library/Audio/Plug-Ins/LADSPA",
-    "/Library/Audio/Plug-Ins/LADSPA",
-)
 PATIENCE_S = 10.0
 
 
@@ -58,8 +48,9 @@ class Catalogue:
 def installed() -> Catalogue:
     named = os.environ.get("LADSPA_PATH", "").split(os.pathsep)
     files: dict[tuple[int, int], tuple[str, float]] = {}  # by inode: folders link to each other
-    for folder in filter(None, [*named, *USUAL_FOLDERS]):
-        for file in sorted(Path(os.path.expanduser(folder)).absolute().glob("*.so"), key=str):  # noqa: PTH111
+    for folder in filter(None, [*named, *LADSPA_FOLDERS]):
+        place = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111
+        for file in sorted(place.glob(LADSPA_PATTERN), key=str):
             with suppress(OSError):
                 found = file.stat()
                 files.setdefault((found.st_dev, found.st_ino), (str(file), found.st_mtime))

@@ -1,1 +1,0 @@
-"""Sound on its way through a graph: from devices, files and arrays."""

@@ -1,0 +1,1 @@
+"""Sound cards and sound servers: finding them, and opening streams on them."""

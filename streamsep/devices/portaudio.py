@@ -1,0 +1,155 @@
+"""PortAudio through sounddevice. Every use of sounddevice's private names is in this file."""
+
+import atexit
+import ctypes
+import ctypes.util
+import importlib
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import wait
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any
+
+from streamsep.errors import Failure
+from streamsep.system.libraries import copy_of_library
+from streamsep.workers import finishes_within, in_background
+
+_CLIENT_NAME = b"streamsep"  # PortAudio keeps a pointer to it
+_PATIENCE_S = 1.0
+_NOTICE_S = 3.0
+
+
+class PortAudio:
+    """Once a server has died, closing its streams can hang, and so can ending the library. The
+    library is then abandoned, and a fresh copy of it takes its place."""
+
+    def __init__(self) -> None:
+        self.abandoned: list[Any] = []  # their callbacks may yet be called, so they stay alive
+        self._streams: list[tuple[Any, Any]] = []
+        self._stuck = False
+        self._extras: ctypes.CDLL | None = None  # functions that sounddevice does not wrap
+        try:
+            if name := ctypes.util.find_library("portaudio"):
+                self._load_extras(name)
+            sounddevice = self._await(partial(importlib.import_module, "sounddevice"))
+        except OSError:
+            raise Failure(
+                "PortAudio is not installed; on Debian or Ubuntu, "
+                "run `sudo apt-get install libportaudio2`"
+            ) from None
+        except Exception as error:
+            raise Failure(f"PortAudio cannot start: {error}") from None
+        atexit.unregister(sounddevice._exit_handler)
+        self._sd = sounddevice
+
+    @property
+    def running(self) -> bool:
+        return bool(self._sd._initialized) and not self._stuck
+
+    def devices(self) -> list[dict[str, Any]]:
+        """As they were at the start, or at the last rescan()."""
+        systems = self._sd.query_hostapis()
+        return [
+            {**device, "system": systems[device["hostapi"]]["name"]}
+            for device in self._sd.query_devices()
+        ]
+
+    def defaults(self) -> Sequence[int]:
+        """The numbers of the default input and output, or -1."""
+        return self._sd._lib.Pa_GetDefaultInputDevice(), self._sd._lib.Pa_GetDefaultOutputDevice()
+
+    def open(
+        self, callback: Any, rate: int, devices: tuple[int | None, int | None], buffer: float | None
+    ) -> Any:
+        """A stream that calls a native callback. `buffer` is in seconds; None asks for little."""
+        channels = (callback.inputs, callback.outputs)
+        kind, sides = "duplex", (devices, channels)
+        if None in devices:
+            side = int(devices[0] is None)
+            kind, sides = ("input", "output")[side], (devices[side], channels[side])  # type: ignore[assignment]
+        function, data = (self._sd._ffi.cast("void*", address) for address in callback.addresses)
+        opening = partial(
+            self._sd._StreamBase,
+            kind,
+            samplerate=rate,
+            blocksize=0,  # under JACK, any other size adds that much delay
+            device=sides[0],
+            channels=sides[1],
+            dtype="float32",
+            latency=buffer or "low",
+            callback=function,
+            userdata=data,
+            wrap_callback=None,
+        )
+        try:
+            stream = self._await(opening)
+        except self._sd.PortAudioError as error:
+            raise Failure(str(error.args[0]).rpartition("_StreamBase: ")[2]) from None
+        self._streams.append((stream, callback))
+        if self._extras and self.devices()[max(d or 0 for d in devices)]["system"] == "ALSA":
+            address = ctypes.c_void_p(int(self._sd._ffi.cast("size_t", stream._ptr)))
+            self._extras.PaAlsa_EnableRealtimeScheduling(address, 1)
+        return stream
+
+    def start(self) -> None:
+        try:
+            for stream, _ in self._streams:
+                self._await(stream.start)
+        except self._sd.PortAudioError as error:
+            raise Failure(str(error.args[0])) from None
+
+    def close_streams(self) -> None:
+        streams, self._streams = self._streams, []
+        for _, callback in streams:
+            callback.retire()
+        if not finishes_within(lambda: [stream.close() for stream, _ in streams], _PATIENCE_S):
+            self._abandon(streams)
+
+    def shut_down(self) -> bool:
+        """Say whether that worked. A JACK server stalls on a client that merely vanishes."""
+        self.close_streams()
+        if self.running and not finishes_within(self._sd._terminate, _PATIENCE_S):
+            self._abandon(self._sd._lib)
+        return not self._stuck
+
+    def rescan(self) -> None:
+        """Close everything, and look for devices again."""
+        if not self.shut_down():
+            self._load_copy()
+        try:
+            self._sd._initialize()
+        except self._sd.PortAudioError as error:
+            raise Failure(f"PortAudio cannot start: {error}") from None
+
+    def _await(self, action: Callable[[], Any]) -> Any:
+        """A frozen server holds up a call for good. This way the user is told, and Ctrl-C works."""
+        outcome = in_background(action)
+        try:
+            if not wait([outcome], _NOTICE_S).done:
+                warnings.warn("the sound system does not answer; waiting for it", stacklevel=1)
+            return outcome.result()
+        finally:
+            self._stuck |= not outcome.done()
+
+    def _abandon(self, remains: Any) -> None:
+        self.abandoned += [remains, self._sd._lib]
+        self._stuck = True
+
+    def _load_extras(self, path: str) -> None:
+        self._extras = ctypes.CDLL(path)
+        with suppress(AttributeError):  # built without JACK
+            self._extras.PaJack_SetClientName(_CLIENT_NAME)
+
+    def _load_copy(self) -> None:
+        ffi, first = self._sd._ffi, self.abandoned[1]
+        address = int(ffi.cast("size_t", ffi.addressof(first, "Pa_Initialize")))
+        with copy_of_library(address) as path:
+            self._load_extras(path)
+            self._sd._lib = ffi.dlopen(path)
+        self._sd._initialized, self._stuck = 0, False
+
+
+@cache
+def portaudio() -> PortAudio:
+    return PortAudio()

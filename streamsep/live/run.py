@@ -1,0 +1,163 @@
+"""One live run: what is opened, in which order, and how it all closes again."""
+
+import math
+import queue
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from streamsep.control.midi import MidiListener
+from streamsep.devices.catalogue import Side
+from streamsep.devices.feedback import may_feed_back
+from streamsep.devices.portaudio import portaudio
+from streamsep.devices.route import Route, RouteRequest, find_route
+from streamsep.errors import StreamsepError
+from streamsep.files.recording import check_recording
+from streamsep.live.player import PresetPlayer
+from streamsep.live.programs import Program
+from streamsep.live.supervisor import DeviceSupervisor
+from streamsep.workers import Report
+
+if TYPE_CHECKING:
+    from socket import socket
+
+    from streamsep.devices.virtual_mic import VirtualMic
+
+_FIRST_SOUND_S = 1.0
+_FIRST_SOUND_POLL_S = 0.005
+
+
+@dataclass(frozen=True)
+class Options:
+    ceiling_db: float = 0
+    midi: Sequence[str] = ()
+    osc: str | None = None
+    record: Path | None = None
+    record_inputs: Path | None = None
+    seconds: float | None = None
+
+    @property
+    def recordings(self) -> dict[Side, Path]:
+        paths: dict[Side, Path | None] = {"output": self.record, "input": self.record_inputs}
+        return {side: path for side, path in paths.items() if path}
+
+
+class Run:
+    """Making one finds the devices and builds the presets, in silence. start() makes sound, and
+    close() must follow in any case. What the user should be told collects in `notices`.
+
+    What only some runs need is imported where it is opened, so that sound comes sooner.
+    """
+
+    def __init__(self, programs: list[Program], request: RouteRequest, options: Options) -> None:
+        _check_recordings(options, programs, request)
+        self.notices: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self.report: Report = self.notices.put
+        self.midi: MidiListener | None = None
+        self._options, self._began = options, time.monotonic()
+        self._stopping = self._devices_stuck = False
+        with ExitStack() as self._opened:  # closes them again if one fails
+            self._osc_socket = (
+                self._open_osc_socket(options.osc) if options.osc is not None else None
+            )
+            self._virtual_mic = self._open_virtual_mic() if request.virtual_mic else None
+            self._open_portaudio()
+            route = find_route(request, [program.preset for program in programs])
+            self.player = self._open_player(programs, route)
+            self.devices = DeviceSupervisor(self.player, route, self._virtual_mic, self.report)
+            self._opened.callback(self._close_devices)
+            self._opened = self._opened.pop_all()
+
+    def start(self) -> None:
+        self.devices.start(self._options.recordings)
+        self._began = time.monotonic()
+        if self._options.midi:
+            self.midi = MidiListener(self._options.midi, self.player.apply, self.report)
+            self.devices.on_resume = self.midi.reopen
+        if self._osc_socket:
+            from streamsep.control.osc import OscServer
+
+            self._opened.callback(OscServer(self._osc_socket, self.player, self.report).close)
+        if self._virtual_mic:
+            self.report(f"other programs can now record from '{self._virtual_mic.name}'")
+
+    def wait_for_sound(self) -> None:
+        """Until the devices' latency is known, or for a second at most."""
+        while not self.devices.started and self.elapsed < _FIRST_SOUND_S:
+            time.sleep(_FIRST_SOUND_POLL_S)
+
+    def request_stop(self) -> None:
+        """Make the run `over`. Any thread may call it, and so may a signal handler."""
+        self._stopping = True
+
+    def close(self) -> None:
+        self._opened.close()
+
+    @property
+    def may_feed_back(self) -> bool:
+        return not self._virtual_mic and may_feed_back(self.devices.route)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        seconds = self._options.seconds
+        return math.inf if seconds is None else max(0, seconds - self.elapsed)
+
+    @property
+    def over(self) -> bool:
+        """Whether it is time to close. The sound goes on until then."""
+        return self._stopping or self.devices.finished or not self.seconds_left
+
+    @property
+    def exit_would_hang(self) -> bool:
+        """After close(): whether a library still waits for a server that has died."""
+        return self._devices_stuck or bool(portaudio().abandoned)
+
+    def _open_osc_socket(self, where: str) -> "socket":
+        from streamsep.control.osc import open_socket
+
+        return self._opened.enter_context(open_socket(where))
+
+    def _open_virtual_mic(self) -> "VirtualMic":
+        from streamsep.devices.virtual_mic import VirtualMic
+
+        virtual_mic = VirtualMic()
+        self._opened.callback(virtual_mic.close)
+        return virtual_mic
+
+    def _open_portaudio(self) -> None:
+        library = portaudio()
+        if not library.running:  # an earlier run has shut it down
+            library.rescan()
+        self._opened.callback(lambda: self._devices_stuck or library.shut_down())
+
+    def _open_player(self, programs: list[Program], route: Route) -> PresetPlayer:
+        inputs, speakers = len(route.input_channels), route.sink.usual_channels("output")
+        ceiling_db = self._options.ceiling_db
+        player = PresetPlayer(programs, route.rate, inputs, speakers, ceiling_db, self.report)
+        self._opened.callback(player.close)
+        if (outputs := player.format.outputs) > speakers:
+            self.report(f"the {outputs} outputs are spread over the device's {speakers} channels")
+        return player
+
+    def _close_devices(self) -> None:
+        self._devices_stuck = not self.devices.close()
+        if self.midi and not self._devices_stuck:  # its port may be on the same dead server
+            self.midi.close()
+
+
+def _check_recordings(options: Options, programs: list[Program], request: RouteRequest) -> None:
+    paths = options.recordings.values()
+    inputs = [file for program in programs for file in program.preset.files]
+    if request.input:
+        inputs.append(Path(request.input))
+    for path in paths:
+        check_recording(path, inputs)
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise StreamsepError("--record and --record-inputs need different files")

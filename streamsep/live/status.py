@@ -1,0 +1,78 @@
+"""How a run is doing, in words, for the dashboard and for plain lines alike."""
+
+import math
+import time
+from collections.abc import Iterable
+
+from streamsep.live.supervisor import DeviceSupervisor
+
+
+def decibels(peak: float) -> float:
+    return 20 * math.log10(max(peak, 1e-6))
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}".removeprefix("0:")
+
+
+class Status:
+    def __init__(self, devices: DeviceSupervisor) -> None:
+        self._devices = devices
+        self._looked = time.monotonic()
+        self._spent: dict[object, float] = {}
+        self.health()
+
+    def route(self) -> str:
+        player = self._devices.player
+        program = f" (program {player.program})" * (len(player.programs) > 1)
+        return f"{player.graph.preset.name}{program}: {self._devices.route}, {player.graph.rate} Hz"
+
+    def latency(self) -> str:
+        graph, connection = self._devices.player.graph, self._devices.connection
+        algorithm = f"latency {1000 * graph.latency / graph.rate:.1f} ms algorithm"
+        return algorithm + (f" + {1000 * connection.latency:.1f} ms device" if connection else "")
+
+    def health(self) -> list[str]:
+        """The figures, then any warnings. Loads are since the last call."""
+        connection, learners = self._devices.connection, self._devices.player.graph.learners
+        if connection is None or self._devices.lost:
+            return ["device lost; waiting for it"]
+        now, playback = time.monotonic(), connection.playback
+        elapsed, self._looked = max(now - self._looked, 1e-3), now
+        before, self._spent = self._spent, {part: part.seconds for part in (playback, *learners)}
+        loads = [(spent - before.get(part, spent)) / elapsed for part, spent in self._spent.items()]
+        parts = [f"load {loads[0]:.0%} (peak {playback.peak_load:.0%})"]
+        parts += [f"learner {sum(loads[1:]):.0%}"] * bool(learners)
+        parts += [
+            f"xruns {self._devices.xruns}",
+            f"late jobs {sum(each.late for each in learners)}",
+        ]
+        return ["  ".join(parts), *self._cutbacks()]
+
+    def levels(self) -> str:
+        graph = self._devices.player.graph
+        outputs = (channel.bus.peaks[channel.number] for channel in graph.outputs)
+        return f"in {_listed(graph.input.peaks)} dB  out {_listed(outputs)} dB"
+
+    def recording(self) -> str:
+        recordings = list(self._devices.tap.recordings.values())
+        if not recordings:
+            return ""
+        first = recordings[0]
+        return f"recording {first.path.name} {clock(first.frames / first.rate)}"
+
+    def _cutbacks(self) -> list[str]:
+        efforts = {
+            name: float(node.slot.node.meters().get("effort", [1])[0])
+            for name, node in self._devices.player.graph.nodes.items()
+        }
+        return [
+            f"{name} cannot keep up: at {effort:.0%} effort"
+            for name, effort in efforts.items()
+            if 0 < effort < 0.995
+        ]
+
+
+def _listed(peaks: Iterable[float]) -> str:
+    return "/".join(f"{decibels(peak):.0f}" for peak in peaks)

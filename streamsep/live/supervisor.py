@@ -1,0 +1,150 @@
+"""Keeps a player's sound running on a route, through lost devices and dead servers."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from streamsep.devices.catalogue import Side
+from streamsep.devices.connection import Connection, State
+from streamsep.devices.portaudio import portaudio
+from streamsep.devices.route import Route
+from streamsep.errors import Failure
+from streamsep.files.saving import unused_name
+from streamsep.live.faults import FaultWatch
+from streamsep.live.player import PresetPlayer
+from streamsep.live.tap import Tap
+from streamsep.workers import Report, Worker
+
+if TYPE_CHECKING:
+    from streamsep.devices.virtual_mic import VirtualMic
+    from streamsep.live.file_input import FileInput
+
+_WATCH_S = 0.2
+_RETRY_S = 0.5
+
+
+class DeviceSupervisor:
+    def __init__(
+        self, player: PresetPlayer, route: Route, virtual_mic: "VirtualMic | None", report: Report
+    ) -> None:
+        self.player, self.route, self._virtual_mic, self._report = (
+            player,
+            route,
+            virtual_mic,
+            report,
+        )
+        self.connection: Connection | None = None
+        self.lost = False
+        self.on_resume: Callable[[], None] = lambda: None
+        self._earlier_xruns = 0
+        self._faults = FaultWatch(report)
+        self._next_try = 0.0
+        self._worker: Worker | None = None
+        self._closing = threading.Event()
+        self._open_files()
+
+    @property
+    def xruns(self) -> int:
+        connection = self.connection
+        return self._earlier_xruns + (connection.xruns if connection else 0)
+
+    @property
+    def started(self) -> bool:
+        connection = self.connection
+        return connection is not None and connection.started
+
+    @property
+    def finished(self) -> bool:
+        """Whether the input was a file, and has been played."""
+        return self._file_input is not None and self._file_input.finished
+
+    def start(self, recordings: Mapping[Side, Path]) -> None:
+        self._connect()
+        self.tap.start(recordings)
+        self._worker = Worker("devices", self._watch, _WATCH_S, self._report)
+
+    def close(self) -> bool:
+        """Say whether the device was there, and let go. The recording is finished either way."""
+        self._closing.set()
+        free = self._worker is None or self._worker.stop(2)
+        if connection := self.connection:
+            connection.playback.retire()
+        self._close_files()
+        self._faults.look_at(self.player.switcher)
+        return free and portaudio().shut_down() and not self.lost
+
+    def _open_files(self) -> None:
+        """The one that is played, if any, and the tap for those that are recorded."""
+        route, format = self.route, self.player.format
+        self._file_input: FileInput | None = None
+        if isinstance(route.source, Path):
+            from streamsep.live import file_input
+
+            latency, loop = self.player.graph.latency / format.rate, route.request.loop
+            self._file_input = file_input.FileInput(
+                route.source, route.input_channels, format.rate, latency, loop, self._report
+            )
+        self.tap = Tap(format, route.input_channels, self._report)
+
+    def _close_files(self) -> None:
+        self.tap.close()
+        if self._file_input:
+            self._file_input.close()
+
+    def _connect(self) -> None:
+        if self._virtual_mic:
+            self._virtual_mic.offer(self.route.rate)
+        feed = self._file_input.feed if self._file_input else None
+        engine, speakers = self.player.switcher.engine, self.player.format.speakers
+        self.connection = Connection(self.route, engine, speakers, self.tap.ring, feed)
+
+    def _watch(self) -> None:
+        self._faults.look_at(self.player.switcher)
+        if self.connection:
+            self._look_after(self.connection)
+        elif time.monotonic() >= self._next_try:
+            try:
+                with suppress(Failure):  # not back yet
+                    self._resume()
+            finally:
+                self._next_try = time.monotonic() + _RETRY_S
+
+    def _look_after(self, connection: Connection) -> None:
+        state = connection.state()
+        self._set_lost(state != State.FLOWING)
+        if state == State.DEAD:
+            self._earlier_xruns, self.connection = self.xruns, None
+            portaudio().close_streams()
+
+    def _set_lost(self, lost: bool) -> None:
+        if lost and not self.lost:
+            self._report(f"lost the audio device ({self.route}); waiting for it to come back")
+        elif self.lost and not lost:
+            self._report(f"the audio device is back; resumed at {self.route.rate} Hz")
+        self.lost = lost
+
+    def _resume(self) -> None:
+        portaudio().rescan()
+        self.route = self.route.found_again()
+        if self._closing.is_set():
+            return
+        if self.route.rate != self.player.format.rate:
+            self._change_rate()
+        self._connect()
+        self.on_resume()
+        self._set_lost(False)
+
+    def _change_rate(self) -> None:
+        """A file has one rate, so recordings go on in new ones."""
+        self.player.restart(self.route.rate)
+        paths = {side: unused_name(old.path) for side, old in self.tap.recordings.items()}
+        failed = self.tap.failed
+        self._close_files()
+        self._open_files()
+        self.tap.failed = failed
+        self.tap.start(paths)
+        for path in paths.values():
+            self._report(f"the rate has changed, so the recording goes on in {path}")

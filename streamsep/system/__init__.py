@@ -1,0 +1,1 @@
+"""What depends on the operating system. A port to another one begins here."""

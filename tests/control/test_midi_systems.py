@@ -1,0 +1,33 @@
+"""Both kinds of MIDI input do the same. RtMidi's JACK stands in for a sequencer."""
+
+import time
+from contextlib import closing
+
+import pytest
+import rtmidi
+
+from streamsep.control.midi_systems import JackInput, SystemInput
+from tests.live.servers import wait_for
+
+JACK = rtmidi.API_UNIX_JACK
+
+
+@pytest.mark.parametrize("kind", [SystemInput, JackInput])
+def test_it_lists_a_source_and_hears_it(jack, monkeypatch, kind):
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", jack.name)
+    monkeypatch.setattr(rtmidi, "get_compiled_api", lambda: [JACK])
+    monkeypatch.setattr(rtmidi, "API_UNIX_JACK", None)
+    sent, heard = [[0xB0, 7, 0], [0xC0, 1], [0x9F, 60, 127]], []
+    knobs = rtmidi.MidiOut(JACK, "knöbs")
+    try:
+        knobs.open_virtual_port("out")
+        with closing(kind()) as midi:
+            wait_for(lambda: midi.sources() == ["knöbs:out"], midi.sources)
+            midi.open("knöbs:out")
+            time.sleep(0.1)  # a connection counts from a later period on
+            for message in ([0xF8], [0xF0, 1, 2, 3, 0xF7], *sent):
+                knobs.send_message(message)
+            wait_for(lambda: heard.extend(midi.messages()) or len(heard) >= len(sent), "MIDI")
+    finally:
+        knobs.delete()
+    assert heard == sent
