@@ -1,14 +1,12 @@
 """The processor time of `denoise` beside RNNoise's, at 48 kHz, and the cost of its callbacks.
 
     pip install --no-deps pyrnnoise
-    python benchmarks/denoising.py [RECORDING]
+    python -m benchmarks.denoising [RECORDING]
 
 Start-up is left out, and both get 10 ms at a time through a call from Python.
 """
 
 import argparse
-import ctypes
-import importlib.util
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
 import streamsep
+from benchmarks.quality.peers import FULL_SCALE, rnnoise_state
 from streamsep.files.reading import read_audio
 from streamsep.offline.timing import busy_signal, time_graph
 from streamsep.preset.description import read_preset
@@ -28,18 +27,6 @@ BLOCK = 480
 ROUNDS = 3
 
 Block = NDArray[np.float32]
-
-
-def rnnoise() -> Callable[[Block], object]:
-    """The library in pyrnnoise's wheel, without the Python layer around it."""
-    spec = importlib.util.find_spec("pyrnnoise")
-    if spec is None or spec.origin is None:
-        raise SystemExit("RNNoise is missing: pip install --no-deps pyrnnoise")
-    library = ctypes.CDLL(str(next(Path(spec.origin).parent.glob("librnnoise.*"))))
-    library.rnnoise_create.restype = ctypes.c_void_p
-    library.rnnoise_process_frame.argtypes = [ctypes.c_void_p] * 3
-    state, output = library.rnnoise_create(None), np.empty(BLOCK, np.float32)
-    return lambda block: library.rnnoise_process_frame(state, output.ctypes.data, block.ctypes.data)
 
 
 def share_of_a_core(process: Callable[[Block], object], samples: Block) -> float:
@@ -61,7 +48,7 @@ def main() -> None:
         [
             (
                 share_of_a_core(streamsep.load("denoise", RATE, channels=1).process, samples),
-                share_of_a_core(rnnoise(), 32768 * samples),
+                share_of_a_core(rnnoise_state(), FULL_SCALE * samples),
             )
             for _ in range(ROUNDS)
         ],

@@ -1,26 +1,23 @@
 """How well are two taught instruments separated, also when they are played otherwise than taught?
 
-    python benchmarks/instruments.py YARDSTICK CASE...
+    python -m benchmarks.instruments CORPUS CASE...
 
 A case is a preset or a whole-file method, with any settings: duet, or t-nmf:nu=1,bases=32.
 untaught-cepstral-nmf gets no lessons, and is scored in the better order of its channels.
-Prints the mean SDR improvement in dB, as the yardstick scores it, over six pairs for each of:
+Prints the mean SDR improvement in dB over six pairs for each of:
 
-    as taught   the yardstick's duets
+    as taught   the suite `duets`
     vibrato     the same, 8 to 18 cents off pitch, with up to 25 cents of vibrato
     room        half of that, and each instrument somewhere in a measured office
     stems       studio recordings: the first 60% of each teaches, and the rest is mixed
 """
 
 import argparse
-import importlib
 import itertools
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -28,13 +25,15 @@ import soundfile
 from scipy import signal
 
 import streamsep
+from benchmarks.quality.audio import RATE
+from benchmarks.quality.mixing import with_self_noise
+from benchmarks.quality.scores import score_blind, score_taught
 from streamsep.learn.instruments import trainer
 from streamsep.learn.model import save_model
 from streamsep.learn.teach import train
 from streamsep.nodes._ensemble import BASES, WINDOW
 from streamsep.offline import METHODS
 
-RATE = 16000
 UNTAUGHT = "untaught-"
 # Cents off pitch, cents of vibrato, and its frequency.
 MANNERS = {
@@ -113,14 +112,13 @@ def separated(case: str, mix: np.ndarray, duet: Duet, scratch: Path) -> np.ndarr
     return processor.process(np.pad(mix, (0, processor.latency)))[processor.latency :]
 
 
-def score(yardstick: ModuleType, case: str, duet: Duet, skip_s: int, scratch: Path) -> float:
+def score(case: str, duet: Duet, skip_s: int, scratch: Path) -> float:
     sources = [0.05 * player.sound / player.sound.std() for player in duet]
-    mix = sum(sources)
-    mix += np.random.default_rng(0).standard_normal(len(mix)) * mix.std() * 10 ** (-50 / 20)
+    mix = with_self_noise(np.sum(sources, axis=0))
     outputs = separated(case, mix, duet, scratch).astype(float)
     scored = slice(skip_s * RATE, None)
     references = [source[scored, None] for source in sources]
-    scorer = yardstick.score_blind if case.startswith(UNTAUGHT) else yardstick.score_taught
+    scorer = score_blind if case.startswith(UNTAUGHT) else score_taught
     return scorer(references, mix[scored, None], outputs[scored])["sdri"]
 
 
@@ -128,18 +126,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("yardstick", type=Path, help="the folder of yardstick.py and its corpus")
+    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
     parser.add_argument("cases", nargs="+")
     args = parser.parse_args()
-    sys.path.insert(0, str(args.yardstick))
-    yardstick = importlib.import_module("yardstick")
     with tempfile.TemporaryDirectory() as scratch:
-        duets = suites(args.yardstick / "corpus", Path(scratch))
+        duets = suites(args.corpus, Path(scratch))
         for case in args.cases:
             print(case, end="")
             for title, suite in duets.items():
                 skip_s = 0 if title == "stems" else 2
-                gains = [score(yardstick, case, duet, skip_s, Path(scratch)) for duet in suite]
+                gains = [score(case, duet, skip_s, Path(scratch)) for duet in suite]
                 print(f"  {title} {np.mean(gains):.1f}", end="", flush=True)
             print()
 

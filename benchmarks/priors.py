@@ -1,13 +1,11 @@
 """The comparison of Murota et al.: a fixed against an adaptive prior, for each noise estimate.
 
-    python benchmarks/priors.py YARDSTICK
+    python -m benchmarks.priors CORPUS
 
 Prints the mean gain in SDR on the suite `oboe`, live and on whole files.
 """
 
 import argparse
-import importlib
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -16,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import streamsep
+from benchmarks.quality import suites, trials
+from benchmarks.quality.audio import RATE, read
 from streamsep.cli.train import train
 
-RATE = 16000
 TRUE_NOISE = {
     "type": "mmse-stsa",
     "from": ["input.1", "input.2"],
@@ -65,18 +64,15 @@ ESTIMATES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("yardstick", type=Path, help="the folder of yardstick.py and its corpus")
-    folder = parser.parse_args().yardstick
-    sys.path.insert(0, str(folder))
-    yardstick = importlib.import_module("yardstick")
-    scenes = yardstick.scenes(folder / "corpus", "oboe")
+    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
+    scenes = list(suites.scenes(parser.parse_args().corpus, "oboe"))
 
     def score(name: str, model: Path, prior: str) -> float:
         scores = []
         for place, scene in scenes:
-            mix, noise = (yardstick.read(place / f"{part}.wav") for part in ("mix", "source2"))
+            mix, noise = (read(place / f"{part}.wav") for part in ("mix", "source2"))
             output = ESTIMATES[name](mix, noise, model, prior).astype(float)
-            scores.append(yardstick.score(place, scene, output)["sdri"])
+            scores.append(trials.score(place, scene, output)["sdri"])
         return float(np.mean(scores))
 
     with tempfile.TemporaryDirectory() as scratch:

@@ -30,7 +30,7 @@ def _write_corpus(folder: Path) -> None:
     sounds |= {"fan": _fan(), "traffic": _traffic(), "clatter": _clatter()}
     for name, sound in sounds.items():
         soundfile.write(folder / f"{name}.flac", 0.5 * sound / abs(sound).max(), RATE, "PCM_24")
-    write(folder / "head.wav", _ring())
+    write(folder / "head.wav", head_ring())
 
 
 def _talker(pattern: str) -> Audio:
@@ -42,7 +42,7 @@ def _talker(pattern: str) -> Audio:
     return np.concatenate([(take - take.mean()) / take.std() for take in takes])
 
 
-def _ring() -> Audio:
+def head_ring() -> Audio:
     """The head's responses level with its ears, as spaces.at_ears takes them."""
     printed = subprocess.run(["mysofa2json", HEAD], capture_output=True, check=True).stdout
     variables = json.loads(printed)["Variables"]
