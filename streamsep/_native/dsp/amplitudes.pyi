@@ -1,0 +1,6 @@
+from streamsep._native.arrays import Floats
+
+def gain_function(rho: float, xi: Floats, gamma: Floats) -> Floats: ...
+def estimate_gains(
+    power: Floats, target: Floats, noise: Floats, rho: float, alpha: float, floor: float
+) -> Floats: ...

@@ -1,0 +1,33 @@
+from collections.abc import Sequence
+from typing import Final
+
+from streamsep._native.engine.bridge import Bridge
+from streamsep._native.engine.engine import Engine
+from streamsep._native.engine.feed import Feed
+from streamsep._native.engine.ring import Ring
+
+class Callback:
+    inputs: Final[int]
+    outputs: Final[int]
+    def __init__(self, rate: float, channels: int, picks: Sequence[int]) -> None: ...
+    @property
+    def addresses(self) -> tuple[int, int]: ...
+    @property
+    def frames(self) -> int: ...
+    @property
+    def period(self) -> float: ...
+    @property
+    def xruns(self) -> int: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def peak_load(self) -> float: ...
+    def retire(self) -> None: ...
+
+class Capture(Callback):
+    def __init__(self, bridge: Bridge, picks: Sequence[int]) -> None: ...
+
+class Playback(Callback):
+    def __init__(
+        self, engine: Engine, outputs: int, tap: Ring, picks: Sequence[int], feed: Feed | None
+    ) -> None: ...

@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+from typing import Final
+
+from streamsep._native.arrays import Floats
+from streamsep._native.engine.slot import Bus, Slot
+
+class Plan:
+    def __init__(
+        self,
+        steps: Sequence[tuple[Slot, Sequence[tuple[Bus, int]]]],
+        outputs: Sequence[tuple[Bus, int]],
+    ) -> None: ...
+
+class Engine:
+    rate: Final[float]
+    outputs: Final[int]
+    input: Final[Bus]
+    def __init__(self, rate: float, input: Bus, plan: Plan) -> None: ...
+    def install(self, plan: Plan) -> None: ...
+    def settle(self) -> bool: ...
+    @property
+    def frames(self) -> int: ...
+    @property
+    def bad_samples(self) -> int: ...
+    def process(self, block: Floats) -> Floats: ...
+    def time(self, block: Floats) -> float: ...

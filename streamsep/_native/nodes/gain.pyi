@@ -1,0 +1,5 @@
+from streamsep._native.engine.node import Node
+from streamsep.nodes.table import Setup
+
+class Gain(Node):
+    def __init__(self, setup: Setup) -> None: ...

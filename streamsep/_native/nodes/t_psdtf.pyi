@@ -1,0 +1,20 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from streamsep._native.arrays import Reals
+from streamsep._native.nodes.ensemble import Ensemble
+from streamsep.learn.instruments import Dictionary
+from streamsep.nodes.table import Setup
+
+class TPsdtf(Ensemble):
+    def __init__(
+        self,
+        setup: Setup,
+        window: Reals,
+        hop: int,
+        dictionary: Dictionary,
+        lines: NDArray[Any],
+        shapes: NDArray[Any],
+        floor: float,
+    ) -> None: ...
