@@ -2,18 +2,28 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
+# Each worker has a core, so threads within NumPy would only get in each other's way.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --dist=loadgroup
 
-.PHONY: build demo test lint clean
+.PHONY: build native demo test quick lint clean
 
-build: .venv/installed  ## compile what changed in cext/
-	@$(BIN)/python setup.py --quiet build_ext --inplace
+build: native .venv/developing  ## compile, and install the tools for development
 
-demo: build  ## separate a simulated room; no sound card needed
+native: .venv/installed  ## compile what changed in cext/
+	@$(COMPILE)
+
+demo: native  ## separate a simulated room; no sound card needed
 	$(BIN)/streamsep demo $(FILES)
 
 test: lint
 	tools/system-packages test
-	$(BIN)/pytest $(TESTS)
+	$(PYTEST) $(TESTS)
+
+quick: lint  ## the tests that need no sound server and little time
+	tools/system-packages test
+	$(PYTEST) -m "not slow" $(TESTS)
 
 lint: build
 	$(BIN)/ruff check .
@@ -26,10 +36,18 @@ clean:
 	find streamsep/_native \( -name '*.so' -o -name '*.pxd' -o -name '*.h' \) -delete
 
 .venv/installed: pyproject.toml
-	PYTHON=$(PYTHON) tools/system-packages build
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[dev]'
-	touch $@
+	@echo "Setting up .venv. The first time, compiling takes a minute or two."
+	@PYTHON=$(PYTHON) tools/system-packages build
+	@[ -x $(BIN)/pip ] || $(PYTHON) -m venv .venv
+	@$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
+	@$(COMPILE)
+	@echo "Installing the libraries."
+	@$(INSTALL) --no-build-isolation --editable .
+	@touch $@
+
+.venv/developing: .venv/installed
+	@echo "Installing the tools for development."
+	@$(INSTALL) --no-build-isolation --editable '.[dev]'
+	@touch $@
 
 -include tools/*.mk

@@ -81,7 +81,7 @@ def note_stalls(clocks: Path, core: int, start: float, end: float) -> Times:
 
 
 def turn_knobs(controllers: list[int], end: float) -> None:
-    import rtmidi
+    from streamsep.control import rtmidi
 
     with libraries_silenced():
         midi = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, "knobs")

@@ -18,6 +18,16 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)  # after the plugin above, and before xdist and -m read the marks
+def pytest_collection_modifyitems(items):
+    """A file's tests stay with one worker, so that their shared fixtures are made once."""
+    for item in items:
+        if item.get_closest_marker("xdist_group"):  # it has a sound server
+            item.add_marker(pytest.mark.slow)
+        else:
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}-{item.path.stem}"))
+
+
 @pytest.fixture
 def cli():
     """Runs the real command line, and expects the given exit status."""

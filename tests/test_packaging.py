@@ -1,6 +1,6 @@
 """A wheel built from the sdist, and the example plugins, run far from the checkout.
 
-This compiles everything once more; `make test TESTS='-k "not packaging"'` leaves it out.
+The wheel borrows the checkout's compiled modules, but for one that has kernels and cimports.
 """
 
 import json
@@ -18,7 +18,7 @@ import soundfile
 
 from streamsep.preset.library import builtin_presets
 
-pytestmark = pytest.mark.timeout(3600)
+pytestmark = [pytest.mark.timeout(3600), pytest.mark.slow]
 
 ROOT = Path(__file__).parents[1]
 RATE = 8000
@@ -34,7 +34,7 @@ class Elsewhere:
         (self.packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
     def run(self, *command, status=0):
-        environment = os.environ | {"CFLAGS": "-O0", "PYTHONPATH": ""}
+        environment = os.environ | {"PYTHONPATH": ""}
         done = subprocess.run(
             list(map(str, command)),
             cwd=self.folder,
@@ -58,10 +58,30 @@ class Elsewhere:
         return soundfile.read(self.folder / "out.wav")[0]
 
 
+def files_in(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*") if path.is_file()}
+
+
+def borrow_modules(source):
+    """The sdist keeps the times of its files, so these count as up to date."""
+    for built in [ROOT / "build/cython", *ROOT.glob("build/lib.*")]:
+        if built.exists():
+            left_out = shutil.ignore_patterns("convolver.*", "*.py")
+            shutil.copytree(built, source / built.relative_to(ROOT), ignore=left_out)
+
+
 @pytest.fixture(scope="module")
 def elsewhere(tmp_path_factory):
     place = Elsewhere(tmp_path_factory.mktemp("elsewhere"))
-    place.run(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", ROOT)
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist"]
+    place.run(*build, "--sdist", ROOT)
+    (sdist,) = place.folder.glob("dist/*.tar.gz")
+    place.run("tar", "-xf", sdist)
+    source = place.folder / sdist.name.removesuffix(".tar.gz")
+    assert files_in(source / "cext") == files_in(ROOT / "cext")
+    borrow_modules(source)
+    done = place.run(*build, "--wheel", source)
+    assert "Compiling streamsep._native.dsp.convolver" in done.stdout + done.stderr
     place.install(*place.folder.glob("dist/*.whl"))
     shutil.copytree(ROOT / "examples", place.folder / "examples")
     place.install("examples/numpy-plugin", "examples/compiled-plugin")
@@ -71,6 +91,12 @@ def elsewhere(tmp_path_factory):
 def test_the_wheel_is_what_runs(elsewhere):
     script = "import streamsep.presets as p, streamsep._native.engine.engine as e; print(p, e)"
     assert elsewhere.run(elsewhere.python, "-c", script).stdout.count(str(elsewhere.packages)) == 2
+
+
+def test_it_has_the_stubs_and_declarations_but_no_cython_source(elsewhere):
+    native = files_in(elsewhere.packages / "streamsep/_native")
+    assert {Path("engine/node.pyi"), Path("engine/node.pxd"), Path("dsp/simd.h")} <= native
+    assert not {path.suffix for path in native} & {".pyx", ".pxi", ".c"}
 
 
 @pytest.mark.parametrize("name", builtin_presets())

@@ -35,12 +35,12 @@ class SystemInput:
 
     def __init__(self) -> None:
         try:
-            import rtmidi
+            from streamsep.control import rtmidi
         except ImportError as error:
             raise Failure(f"RtMidi cannot be loaded ({error})") from None
         unwanted = {rtmidi.API_RTMIDI_DUMMY, rtmidi.API_UNIX_JACK}
         for system in set(rtmidi.get_compiled_api()) - unwanted:
-            with suppress(rtmidi.RtMidiError):
+            with suppress(rtmidi.RtMidiError, RuntimeError):  # the second from supriya-midi
                 self._midi = rtmidi.MidiIn(system, CLIENT, _QUEUE)
                 return
         raise Failure("the system has no sequencer")
@@ -85,8 +85,8 @@ class JackInput:
         port = jack.jack_port_register(client, PORT.encode(), _JACK_MIDI, _IS_INPUT, 0)
         if not port:
             raise Failure("JACK has no room for a MIDI port")
-        functions = map(address_of, (jack.jack_port_get_buffer, jack.jack_midi_event_get))
-        self._receiver = Receiver(port, *functions, _QUEUE)
+        buffer, event = map(address_of, (jack.jack_port_get_buffer, jack.jack_midi_event_get))
+        self._receiver = Receiver(port, buffer, event, _QUEUE)
         jack.jack_set_process_callback(client, *self._receiver.addresses)
         if jack.jack_activate(client):
             raise Failure("JACK does not start the MIDI port")

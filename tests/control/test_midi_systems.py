@@ -4,8 +4,8 @@ import time
 from contextlib import closing
 
 import pytest
-import rtmidi
 
+from streamsep.control import rtmidi
 from streamsep.control.midi_systems import JackInput, SystemInput
 from tests.live.servers import wait_for
 

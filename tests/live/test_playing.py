@@ -96,7 +96,7 @@ def test_an_edit_loses_no_samples_and_a_broken_one_changes_nothing(jack, start, 
 
 
 def test_a_port_is_found_by_part_of_its_name_each_time_it_appears(jack, start, monkeypatch):
-    import rtmidi
+    from streamsep.control import rtmidi
 
     run, x = start(jack.env, "passthrough", "--midi", "KNOBS"), signs(999)
     run.says("waiting for a MIDI port with 'KNOBS'")
