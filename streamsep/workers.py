@@ -1,4 +1,4 @@
-"""Threads that repeat a step."""
+"""Threads that repeat a step, or that make a call which may hang."""
 
 import threading
 from collections.abc import Callable

@@ -75,7 +75,7 @@ def _show_dashboard(run: Run) -> bool:
 
 def _print_status_lines(run: Run) -> None:
     run.wait_for_sound()
-    status, due = Status(run.devices), _STATUS_S
+    status, due = Status(run), _STATUS_S
     print(printable(f"{status.route()}, {status.latency()}"), flush=True)
     while not run.over:
         time.sleep(min(_POLL_S, run.seconds_left))

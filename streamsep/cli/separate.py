@@ -35,7 +35,7 @@ def separate(
     from streamsep.files.writing import create_audio
     from streamsep.learn.lesson import audio_files
     from streamsep.memory import in_words
-    from streamsep.offline.task import find_method, plan
+    from streamsep.offline.task import checked_task, find_method
 
     chosen = find_method(method)
     if source is None:
@@ -47,7 +47,7 @@ def separate(
         raise StreamsepError("the file to write is missing: streamsep separate METHOD IN OUT")
     with open_audio(source) as header:
         rate, shape = header.samplerate, (header.frames, header.channels)
-    task = plan(chosen, rate, shape, sources, parse_settings(settings), teach or ())
+    task = checked_task(chosen, rate, shape, sources, parse_settings(settings), teach or ())
     inputs = [source, *(file for path in teach or () for file in audio_files(path))]
     with create_audio(
         target, rate, task.outputs, inputs, bits=bits, frames=shape[0], stems=stems

@@ -88,10 +88,10 @@ class Dashboard(App[None]):
 
     def action_solo(self, output: int) -> None:
         switcher = self._player.switcher
-        self._player.listen(None if switcher.solo == output else output, False)
+        self._player.set_monitor(None if switcher.solo == output else output, False)
 
     def action_bypass(self) -> None:
-        self._player.listen(self._player.switcher.solo, not self._player.switcher.bypass)
+        self._player.set_monitor(self._player.switcher.solo, not self._player.switcher.bypass)
 
     def action_program(self, step: int) -> None:
         if len(self._player.programs) == 1:
@@ -175,7 +175,7 @@ class Dashboard(App[None]):
         if self._run.over:
             self.exit()
         self._finish_learning()
-        self.picture.listen()
+        self.picture.advance()
         self._draw()
 
     def _draw(self) -> None:

@@ -53,15 +53,15 @@ class Picture:
         self.history: deque[tuple[float, str]] = deque(maxlen=20)  # of notices, with their times
         outputs = min(self._player.format.outputs, _MOST_OUTPUTS)
         self._outputs = [OutputView(channel) for channel in range(outputs)]
-        self._status = Status(self._devices)
+        self._status = Status(run)
         self._health: list[str] = []
         self._health_due = 0.0
 
-    def listen(self) -> None:
+    def advance(self) -> None:
         """Move the spectra on by one picture."""
         rate, recent = self._player.format.rate, self._devices.tap.recent()
         for view, samples in zip(self._outputs, recent.T, strict=False):
-            view.listen(samples, rate)
+            view.advance(samples, rate)
 
     def rows(self, width: int, height: int) -> list[Row]:
         width = max(width, _FRAME * _MOST_OUTPUTS)

@@ -49,7 +49,7 @@ class OutputView:
         self._unpaired: list[int] | None = None
         self._waterfall: deque[Row] = deque(maxlen=0)
 
-    def listen(self, samples: NDArray[np.float32], rate: int) -> None:
+    def advance(self, samples: NDArray[np.float32], rate: int) -> None:
         fresh = _band_heights(samples, rate, len(self._heights))
         self._heights = np.maximum(fresh, self._heights - _FALL)
         self._peak, self._rate = float(np.abs(samples).max()), rate

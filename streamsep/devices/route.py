@@ -69,7 +69,7 @@ class Route:
 
 
 def find_route(request: RouteRequest, presets: Sequence[Preset]) -> Route:
-    input_channels = parse_channels(request.channels) if request.channels else None
+    asked = parse_channels(request.channels) if request.channels else None
     devices = list_devices()
     source: Device | Path
     if request.input and Path(request.input).is_file():
@@ -83,10 +83,9 @@ def find_route(request: RouteRequest, presets: Sequence[Preset]) -> Route:
     sink = _sink(request, devices)
     if sink.system == JACK and (request.rate or sink.rate) != sink.rate:
         raise StreamsepError(f"JACK runs at {sink.rate} Hz, so --rate cannot be {request.rate}")
-    input_channels = _choose_channels(input_channels, source.name, channels, usual, presets)
-    return Route(
-        request, source, input_channels, sink, _pin(source, None if request.virtual_mic else sink)
-    )
+    input_channels = _choose_channels(asked, source.name, channels, usual, presets)
+    pinned = _pin(source, None if request.virtual_mic else sink)
+    return Route(request, source, input_channels, sink, pinned)
 
 
 def _channels_in(path: Path) -> int:

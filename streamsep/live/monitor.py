@@ -34,7 +34,7 @@ class Monitor(Wiring):
         self._router = Router(Setup(graph.rate, len(sources), numbers=cells), sum(widths))
         self.outputs = self.add(ceiling, self.add(Slot(self._router), sources))
 
-    def listen(self, solo: int | None, bypass: bool) -> None:
+    def select(self, solo: int | None, bypass: bool) -> None:
         """Bypass gives the input, as late as the outputs are. Solo is for the ears alone."""
         recorded, heard = self._widths
         matrices = self._matrix(recorded, None, bypass), self._matrix(heard, solo, bypass)

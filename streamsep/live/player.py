@@ -74,9 +74,9 @@ class PresetPlayer:
                 if param.live and not name.endswith(f".{INPUT}")
             ]
 
-    def listen(self, solo: int | None, bypass: bool) -> None:
+    def set_monitor(self, solo: int | None, bypass: bool) -> None:
         with self._lock:
-            self.switcher.listen(solo, bypass)
+            self.switcher.set_monitor(solo, bypass)
 
     def apply(self, move: Move) -> None:
         with self._lock:
@@ -107,7 +107,7 @@ class PresetPlayer:
             self._set_up(rate, old.format.inputs)
             with self._lock:
                 _carry_over(old.graph.nodes, self.graph)
-                self.switcher.listen(old.solo, old.bypass)
+                self.switcher.set_monitor(old.solo, old.bypass)
             old.close()
 
     def close(self) -> None:

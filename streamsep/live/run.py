@@ -59,7 +59,8 @@ class Run:
         self.midi: MidiListener | None = None
         self._options, self._began = options, time.monotonic()
         self._stopping = self._devices_stuck = False
-        with ExitStack() as self._opened:  # closes them again if one fails
+        self._opened = ExitStack()
+        with self._opened:  # if one of these fails, those before it are closed
             self._osc_socket = (
                 self._open_osc_socket(options.osc) if options.osc is not None else None
             )

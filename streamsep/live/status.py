@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterable
 
-from streamsep.live.supervisor import DeviceSupervisor
+from streamsep.live.run import Run
 
 
 def decibels(peak: float) -> float:
@@ -17,25 +17,25 @@ def clock(seconds: float) -> str:
 
 
 class Status:
-    def __init__(self, devices: DeviceSupervisor) -> None:
-        self._devices = devices
+    def __init__(self, run: Run) -> None:
+        self._player, self._devices = run.player, run.devices
         self._looked = time.monotonic()
         self._spent: dict[object, float] = {}
         self.health()
 
     def route(self) -> str:
-        player = self._devices.player
+        player = self._player
         program = f" (program {player.program})" * (len(player.programs) > 1)
         return f"{player.graph.preset.name}{program}: {self._devices.route}, {player.graph.rate} Hz"
 
     def latency(self) -> str:
-        graph, connection = self._devices.player.graph, self._devices.connection
+        graph, connection = self._player.graph, self._devices.connection
         algorithm = f"latency {1000 * graph.latency / graph.rate:.1f} ms algorithm"
         return algorithm + (f" + {1000 * connection.latency:.1f} ms device" if connection else "")
 
     def health(self) -> list[str]:
         """The figures, then any warnings. Loads are since the last call."""
-        connection, learners = self._devices.connection, self._devices.player.graph.learners
+        connection, learners = self._devices.connection, self._player.graph.learners
         if connection is None or self._devices.lost:
             return ["device lost; waiting for it"]
         now, playback = time.monotonic(), connection.playback
@@ -44,14 +44,12 @@ class Status:
         loads = [(spent - before.get(part, spent)) / elapsed for part, spent in self._spent.items()]
         parts = [f"load {loads[0]:.0%} (peak {playback.peak_load:.0%})"]
         parts += [f"learner {sum(loads[1:]):.0%}"] * bool(learners)
-        parts += [
-            f"xruns {self._devices.xruns}",
-            f"late jobs {sum(each.late for each in learners)}",
-        ]
+        parts.append(f"xruns {self._devices.xruns}")
+        parts.append(f"late jobs {sum(learner.late for learner in learners)}")
         return ["  ".join(parts), *self._cutbacks()]
 
     def levels(self) -> str:
-        graph = self._devices.player.graph
+        graph = self._player.graph
         outputs = (channel.bus.peaks[channel.number] for channel in graph.outputs)
         return f"in {_listed(graph.input.peaks)} dB  out {_listed(outputs)} dB"
 
@@ -65,7 +63,7 @@ class Status:
     def _cutbacks(self) -> list[str]:
         efforts = {
             name: float(node.slot.node.meters().get("effort", [1])[0])
-            for name, node in self._devices.player.graph.nodes.items()
+            for name, node in self._player.graph.nodes.items()
         }
         return [
             f"{name} cannot keep up: at {effort:.0%} effort"

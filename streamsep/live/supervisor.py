@@ -27,15 +27,13 @@ _RETRY_S = 0.5
 
 
 class DeviceSupervisor:
+    """`connection` is None while a dead one is being replaced."""
+
     def __init__(
         self, player: PresetPlayer, route: Route, virtual_mic: "VirtualMic | None", report: Report
     ) -> None:
-        self.player, self.route, self._virtual_mic, self._report = (
-            player,
-            route,
-            virtual_mic,
-            report,
-        )
+        self.route = route
+        self._player, self._virtual_mic, self._report = player, virtual_mic, report
         self.connection: Connection | None = None
         self.lost = False
         self.on_resume: Callable[[], None] = lambda: None
@@ -73,17 +71,17 @@ class DeviceSupervisor:
         if connection := self.connection:
             connection.playback.retire()
         self._close_files()
-        self._faults.look_at(self.player.switcher)
+        self._faults.look_at(self._player.switcher)
         return free and portaudio().shut_down() and not self.lost
 
     def _open_files(self) -> None:
         """The one that is played, if any, and the tap for those that are recorded."""
-        route, format = self.route, self.player.format
+        route, format = self.route, self._player.format
         self._file_input: FileInput | None = None
         if isinstance(route.source, Path):
             from streamsep.live import file_input
 
-            latency, loop = self.player.graph.latency / format.rate, route.request.loop
+            latency, loop = self._player.graph.latency / format.rate, route.request.loop
             self._file_input = file_input.FileInput(
                 route.source, route.input_channels, format.rate, latency, loop, self._report
             )
@@ -98,13 +96,13 @@ class DeviceSupervisor:
         if self._virtual_mic:
             self._virtual_mic.offer(self.route.rate)
         feed = self._file_input.feed if self._file_input else None
-        engine, speakers = self.player.switcher.engine, self.player.format.speakers
+        engine, speakers = self._player.switcher.engine, self._player.format.speakers
         self.connection = Connection(self.route, engine, speakers, self.tap.ring, feed)
 
     def _watch(self) -> None:
-        self._faults.look_at(self.player.switcher)
+        self._faults.look_at(self._player.switcher)
         if self.connection:
-            self._look_after(self.connection)
+            self._check(self.connection)
         elif time.monotonic() >= self._next_try:
             try:
                 with suppress(Failure):  # not back yet
@@ -112,7 +110,7 @@ class DeviceSupervisor:
             finally:
                 self._next_try = time.monotonic() + _RETRY_S
 
-    def _look_after(self, connection: Connection) -> None:
+    def _check(self, connection: Connection) -> None:
         state = connection.state()
         self._set_lost(state != State.FLOWING)
         if state == State.DEAD:
@@ -131,7 +129,7 @@ class DeviceSupervisor:
         self.route = self.route.found_again()
         if self._closing.is_set():
             return
-        if self.route.rate != self.player.format.rate:
+        if self.route.rate != self._player.format.rate:
             self._change_rate()
         self._connect()
         self.on_resume()
@@ -139,7 +137,7 @@ class DeviceSupervisor:
 
     def _change_rate(self) -> None:
         """A file has one rate, so recordings go on in new ones."""
-        self.player.restart(self.route.rate)
+        self._player.restart(self.route.rate)
         paths = {side: unused_name(old.path) for side, old in self.tap.recordings.items()}
         failed = self.tap.failed
         self._close_files()

@@ -62,7 +62,7 @@ class GraphSwitcher:
         self._monitor = Monitor(graph, self._widths, self.ceiling)
         self._transition: Transition | None = None
         self._learners: set[Any] = set()
-        self.listen(None, False)
+        self.set_monitor(None, False)
         self.engine = Engine(format.rate, graph.input, self._monitor.plan())
         self._run_learners(graph.learners)
 
@@ -70,10 +70,10 @@ class GraphSwitcher:
     def graph(self) -> Graph:
         return self._monitor.graph
 
-    def listen(self, solo: int | None, bypass: bool) -> None:
+    def set_monitor(self, solo: int | None, bypass: bool) -> None:
         self.solo = solo if solo is not None and solo < len(self.graph.outputs) else None
         self.bypass = bypass
-        self._monitor.listen(self.solo, bypass)
+        self._monitor.select(self.solo, bypass)
 
     def prepare(self, preset: Preset, spare: Sequence[Instance] = ()) -> Change:
         """Build what follows the present graph, with its unchanged nodes or with spare ones."""
@@ -88,7 +88,7 @@ class GraphSwitcher:
 
     def begin(self, change: Change) -> None:
         self._monitor, self._transition = change.monitor, change.transition
-        self.listen(self.solo, self.bypass)
+        self.set_monitor(self.solo, self.bypass)
         self._run_learners(change.transition.learners)
         self.engine.install(change.transition.plan())
 

@@ -64,7 +64,7 @@ def _from_file(
     return Parts(bases, fit.activations, owners, sources)
 
 
-def _plan(job: Job) -> Needs:
+def _needs(job: Job) -> Needs:
     sources = monaural.count_sources(job)
     bases = monaural.taught_bases(job) or sources * job.get("bases", _FOUND_BASES)
     return Needs(sources, monaural.memory(job, sources, bases))
@@ -110,7 +110,7 @@ METHOD = Method(
         ),
         ANCHOR,
     ],
-    _plan,
+    _needs,
     _run,
     inputs=(1, 1),
     teachable=True,

@@ -50,7 +50,7 @@ class Method:
     summary: str
     params: Sequence[Param]
     # Cheap. Raises StreamsepError for a job that makes no sense.
-    plan: Callable[[Job], Needs]
+    needs: Callable[[Job], Needs]
     # Gets finite audio that peaks between 0.5 and 1, and returns as many frames. Silence and empty
     # files never get here.
     run: Callable[[Job, Audio, Progress], Audio]

@@ -137,7 +137,7 @@ def _speech(job: Job, audio: Audio, progress: Progress) -> Audio:
     return np.concatenate(kept)[processor.latency :]
 
 
-def _plan(job: Job) -> Needs:
+def _needs(job: Job) -> Needs:
     if job.sources not in (None, 1, 2):
         raise StreamsepError("mmse-stsa finds 1 source, the target, or 2, the target and the rest")
     outputs = job.channels * (job.sources or 1)
@@ -174,7 +174,7 @@ METHOD = Method(
         *(_LIVE[name] for name in _SHARED),
         replace(SEED, help="Of the random start, for an instrument."),
     ],
-    _plan,
+    _needs,
     _run,
     inputs=live.NODE.inputs,
     teachable=True,

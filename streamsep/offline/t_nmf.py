@@ -85,7 +85,7 @@ def _taught_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
     return Parts(bases, fit.activations, dictionary.owners, dictionary.sources)
 
 
-def _plan(job: Job) -> Needs:
+def _needs(job: Job) -> Needs:
     if job["free_bases"] and not job.teach:
         raise StreamsepError("free_bases needs --teach; untaught, all bases are free")
     sources = monaural.count_sources(job, rest=_free_bases(job) > 0)
@@ -122,7 +122,7 @@ METHOD = Method(
         FREE_BASES,
         REST_PENALTY,
     ],
-    _plan,
+    _needs,
     _run,
     inputs=(1, 1),
     teachable=True,

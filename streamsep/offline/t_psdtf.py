@@ -18,7 +18,7 @@ from streamsep.stft import Spectra
 _FLOOR = 1e-6  # of the mean power, added to every variance
 
 
-def _plan(job: Job) -> Needs:
+def _needs(job: Job) -> Needs:
     sources, stft = monaural.count_sources(job), monaural.stft_of(job)
     bases = sources * t_nmf.bases_each(job)
     bins = fitted_bins(job.rate / stft.size, stft.bins)
@@ -76,7 +76,7 @@ METHOD = Method(
             range=(0, 4096),
         ),
     ],
-    _plan,
+    _needs,
     _run,
     inputs=(1, 1),
     teachable=True,

@@ -43,7 +43,7 @@ def separate(
     """
     samples = as_frames(audio)
     paths = TEACH.parse(teach)
-    task = plan(find_method(method), rate, samples.shape, sources, settings or {}, paths)
+    task = checked_task(find_method(method), rate, samples.shape, sources, settings or {}, paths)
     return task.run(samples, progress or (lambda share: None))
 
 
@@ -78,7 +78,7 @@ class Task:
         return np.ldexp(sources, exponent, out=sources).astype(np.float32, copy=False)
 
 
-def plan(
+def checked_task(
     method: Method,
     rate: int,
     shape: tuple[int, ...],
@@ -95,7 +95,7 @@ def plan(
         raise StreamsepError(f"{method.name} cannot be taught; leave out --teach")
     used = min(channels, method.inputs[1])
     job = Job(int(rate), frames, used, sources, teach, _parsed(method, settings))
-    needs = method.plan(job)
+    needs = method.needs(job)
     memory = _INTERPRETER_BYTES + needs.memory + 4 * frames * (2 * channels + needs.outputs)
     if memory > (available := available_bytes()):
         raise StreamsepError(

@@ -1,6 +1,5 @@
 """Both kinds of MIDI input do the same. RtMidi's JACK stands in for a sequencer."""
 
-import time
 from contextlib import closing
 
 import pytest
@@ -10,6 +9,7 @@ from streamsep.control.midi_systems import JackInput, SystemInput
 from tests.live.servers import wait_for
 
 JACK = rtmidi.API_UNIX_JACK
+PROBE = [0xB0, 1, 1]
 
 
 @pytest.mark.parametrize("kind", [SystemInput, JackInput])
@@ -24,10 +24,11 @@ def test_it_lists_a_source_and_hears_it(jack, monkeypatch, kind):
         with closing(kind()) as midi:
             wait_for(lambda: midi.sources() == ["knöbs:out"], midi.sources)
             midi.open("knöbs:out")
-            time.sleep(0.1)  # a connection counts from a later period on
+            # A connection counts from a later period on.
+            wait_for(lambda: knobs.send_message(PROBE) or list(midi.messages()), "the connection")
             for message in ([0xF8], [0xF0, 1, 2, 3, 0xF7], *sent):
                 knobs.send_message(message)
-            wait_for(lambda: heard.extend(midi.messages()) or len(heard) >= len(sent), "MIDI")
+            wait_for(lambda: heard.extend(midi.messages()) or sent[-1] in heard, "MIDI")
     finally:
         knobs.delete()
-    assert heard == sent
+    assert [message for message in heard if message != PROBE] == sent

@@ -38,7 +38,7 @@ def test_panels_have_the_size_asked_for(open_player, preset):
                 )
                 for panel in panels:
                     assert list(map(width_of, panel)) == [width + 2] * (height + 2)
-                output.listen(noise(4096, 1)[:, 0], 48000)
+                output.advance(noise(4096, 1)[:, 0], 48000)
 
 
 def test_the_graph_scrolls_as_far_as_its_last_row(open_player):

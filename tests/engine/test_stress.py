@@ -43,7 +43,7 @@ def test_changes_and_swaps(probes):
             while not switcher.settle() or heard < RATE:
                 assert time.monotonic() < deadline, f"{name} made only {heard} frames of sound"
                 random_change(switcher.graph, random)
-                switcher.listen(random.choice([None, 0]), random.random() < 0.1)
+                switcher.set_monitor(random.choice([None, 0]), random.random() < 0.1)
                 outputs = tap.read()[:, :2]
                 assert (abs(outputs) <= CEILING).all(), name
                 heard += np.count_nonzero(outputs.any(axis=1))

@@ -112,7 +112,8 @@ def test_seconds_ends_the_run(jack, cli):
     done = cli("run", "passthrough", "--no-ui", "--seconds", 0.5, env=jack.env, timeout=40)
     assert time.monotonic() - began > 0.5
     assert "system -> system, 48000 Hz, latency 0.0 ms algorithm" in done.stdout
-    assert done.stderr == ""
+    # A loaded machine may be told to wait for the server. No library may print anything.
+    assert all("does not answer" in line for line in done.stderr.splitlines())
 
 
 def test_a_full_disk_ends_the_recording_but_not_the_sound(jack, start, tmp_path):

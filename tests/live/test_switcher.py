@@ -79,7 +79,7 @@ def test_solo_reaches_both_ears_and_bypass_is_as_late_as_the_graph():
     switcher, x = switcher_for(chain("late", "flipped")), noise(1000, 2)
     late = np.roll(x, switcher.graph.latency, axis=0)
     for solo, bypass, wanted in [(1, False, -late[:, [1, 1]]), (1, True, late), (None, 0, -late)]:
-        switcher.listen(solo, bypass)
+        switcher.set_monitor(solo, bypass)
         assert np.array_equal(played(switcher, x)[200:], wanted[200:])
 
 

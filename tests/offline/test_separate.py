@@ -81,7 +81,7 @@ def test_what_is_changed_in_the_audio_is_said():
 @pytest.mark.parametrize("method", ["t-nmf", "t-psdtf", "cepstral-nmf"])
 def test_progress_only_rises_and_memory_is_as_stated(method):
     audio, shares, settings = noise(60 * 16000), [], {"iterations": 2, "bases": 3}
-    planned = task.plan(task.find_method(method), 16000, audio.shape, None, settings, ())
+    planned = task.checked_task(task.find_method(method), 16000, audio.shape, None, settings, ())
     tracemalloc.start()
     planned.run(audio, shares.append)
     peak = tracemalloc.get_traced_memory()[1]
