@@ -24,7 +24,7 @@ import pyroomacoustics
 from numpy.typing import NDArray
 from ssspy.bss.ilrma import GaussILRMA
 
-from streamsep._native.ilrma.whole import WholeFile
+from streamsep._native.ilrma.core import WholeFile
 from streamsep.cli.output import print_table
 from streamsep.offline.ilrma import iterate
 from streamsep.offline.timing import busy_signal

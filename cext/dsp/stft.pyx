@@ -1,4 +1,4 @@
-"""Streaming analysis and overlap-add synthesis."""
+"""Analysis and overlap-add synthesis: Stft for a stream, Framer for a signal in memory."""
 
 from libc.string cimport memcpy, memmove, memset
 
@@ -41,6 +41,51 @@ def dual_window(analysis, int hop, shape=None):
     return shape / overlap[phase]
 
 
+cdef void run_hops(
+    const Hops* hops, int* filled, const float** x, float** y, int frames, Transform step,
+    void* owner,
+) noexcept nogil:
+    """Call step(owner) whenever a hop is complete. `filled` counts the samples since the last."""
+    cdef int channel, count, done = 0
+    cdef size_t size
+    while done < frames:
+        count = min(frames - done, hops.hop - filled[0])
+        size = count * sizeof(float)
+        for channel in range(hops.inputs):
+            memcpy(hops.gathered[channel] + hops.offset + filled[0], x[channel] + done, size)
+        for channel in range(hops.outputs):
+            memcpy(y[channel] + done, hops.ready[channel] + filled[0] + 1, size)
+        done += count
+        filled[0] += count
+        if filled[0] == hops.hop:
+            filled[0] = 0
+            step(owner)
+            # The sample that completes a hop is answered by the first that comes of it.
+            for channel in range(hops.outputs):
+                y[channel][done - 1] = hops.ready[channel][0]
+
+
+cdef void step_stft(Stft stft, Transform transform, void* owner) noexcept nogil:
+    """With a new hop at the end of each window in `heard`, put the next hop first in `overlap`."""
+    cdef int channel
+    for channel in range(stft.inputs):
+        stft.analyse(channel)
+    transform(owner)
+    for channel in range(stft.outputs):
+        stft.synthesise(channel)
+
+
+ctypedef struct Call:  # of step_stft
+    void* stft
+    Transform transform
+    void* owner
+
+
+cdef void step_call(void* arguments) noexcept nogil:
+    cdef Call* call = <Call*>arguments
+    step_stft(<Stft>call.stft, call.transform, call.owner)
+
+
 cdef class Stft:
     """Every `hop` samples: spectra x of the last window, the owner's transform, spectra y out.
 
@@ -69,32 +114,11 @@ cdef class Stft:
     cdef void run(
         self, const float** x, float** y, int frames, Transform transform, void* owner
     ) noexcept nogil:
-        cdef int channel, count, done = 0
-        while done < frames:
-            count = min(frames - done, self.hop - self.filled)
-            for channel in range(self.inputs):
-                memcpy(
-                    self.heard[channel] + self.window - self.hop + self.filled,
-                    x[channel] + done,
-                    count * sizeof(float),
-                )
-            for channel in range(self.outputs):
-                memcpy(
-                    y[channel] + done,
-                    self.overlap[channel] + self.filled + 1,
-                    count * sizeof(float),
-                )
-            done += count
-            self.filled += count
-            if self.filled == self.hop:
-                self.filled = 0
-                for channel in range(self.inputs):
-                    self.analyse(channel)
-                transform(owner)
-                for channel in range(self.outputs):
-                    self.synthesise(channel)
-                    # The sample that completes a frame is answered by that frame's first.
-                    y[channel][done - 1] = self.overlap[channel][0]
+        cdef Hops hops = Hops(
+            self.inputs, self.outputs, self.hop, self.heard, self.window - self.hop, self.overlap
+        )
+        cdef Call call = Call(<void*>self, transform, owner)
+        run_hops(&hops, &self.filled, x, y, frames, step_call, &call)
 
     cdef void analyse(self, int channel) noexcept nogil:
         cdef float* heard = self.heard[channel]
@@ -120,3 +144,50 @@ cdef class Stft:
             memset(self.heard[channel], 0, self.window * sizeof(float))
         for channel in range(self.outputs):
             memset(self.overlap[channel], 0, self.span * sizeof(float))
+
+
+cdef class Framer:
+    """Frame t of a signal is the window's length from sample t * hop on.
+
+    That length must be one that Fft takes, and the signal must come from a Memory.
+    """
+
+    def __init__(self, window, int hop):
+        self.memory, self.fft = Memory(), Fft(len(window))
+        self.size, self.hop, self.bins = self.fft.size, hop, self.fft.bins
+        self.window, self.frame = self.memory.copy(window), self.memory.floats(self.size)
+
+    cdef size_t length(self, int frames) noexcept nogil:
+        """The samples that so many frames cover."""
+        return <size_t>(frames - 1) * self.hop + self.size
+
+    cdef void analyse(self, const float* signal, int t, float* re, float* im) noexcept nogil:
+        fft_forward(<FftPlan*>self.fft.plan, signal + <size_t>t * self.hop, self.window, re, im)
+
+    cdef void overlap_add(
+        self, float* signal, int t, const float* re, const float* im
+    ) noexcept nogil:
+        """To synthesise: clear the signal, add each frame, then normalise()."""
+        cdef const float* frame = self.frame
+        cdef const float* window = self.window
+        cdef int i
+        self.fft.inverse(re, im, self.frame)
+        signal += <size_t>t * self.hop
+        for i in range(self.size):
+            signal[i] += frame[i] * window[i]
+
+    cdef void normalise(self, float* signal, int frames) noexcept nogil:
+        """Divide by the sum of the squared windows, but by no less than 0.01 where they fade."""
+        cdef float* squares = self.frame
+        cdef const float* window = self.window
+        cdef int part, t, i, into, span = min(self.hop, self.size)
+        cdef int reach = (self.size - 1) // self.hop  # so many earlier frames cover a hop too
+        for part in range(frames + reach):
+            memset(squares, 0, span * sizeof(float))
+            for t in range(max(0, part - reach), min(part + 1, frames)):
+                into = (part - t) * self.hop
+                for i in range(min(span, self.size - into)):
+                    squares[i] += window[into + i] * window[into + i]
+            for i in range(min(span, self.size - max(0, part - frames + 1) * self.hop)):
+                signal[i] /= max(squares[i], <float>0.01)
+            signal += self.hop

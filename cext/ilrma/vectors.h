@@ -1,4 +1,7 @@
 /* Arithmetic on padded arrays. */
+#ifndef STREAMSEP_ILRMA_VECTORS_H
+#define STREAMSEP_ILRMA_VECTORS_H
+
 #include "dsp/simd.h"
 
 KERNEL(float, dot, (const float *a, const float *b, int count)) {
@@ -19,3 +22,5 @@ KERNEL(float, total, (const float *a, int count)) {
         sum += choose(lane_numbers() < count - i, load(a + i), splat(0));
     return vsum(sum);
 }
+
+#endif

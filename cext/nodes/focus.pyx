@@ -24,8 +24,8 @@ cdef class Focus(Ilrma):
     cdef Ramp second  # the share of the second source in the choice
     cdef float** parts
 
-    def __init__(self, setup, windows, double longest_s):
-        super().__init__(setup, 2, 2, windows, longest_s)
+    def __init__(self, setup, windows, double longest_s, tuning):
+        super().__init__(setup, 2, 2, windows, longest_s, tuning)
         self.look_deg, self.next_talker = self.param("look_deg"), self.param("next_talker")
         self.chosen_meter = self.meter("chosen", 1)
         self.last_look, self.last_next = self.look_deg[0], self.next_talker[0]

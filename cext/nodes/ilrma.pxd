@@ -1,16 +1,13 @@
 from libc.stdint cimport int64_t
 
-from streamsep._native.dsp.convolver cimport Convolver
 from streamsep._native.dsp.line cimport Line
 from streamsep._native.engine.node cimport Node
-from streamsep._native.ilrma.fit cimport Fit
-from streamsep._native.ilrma.residual cimport ResidualMask
-from streamsep._native.ilrma.survey cimport Bearing
-from streamsep._native.ilrma.tracker cimport Orders, Tracker
+from streamsep._native.ilrma.render cimport MaskedFilterBank
+from streamsep._native.ilrma.tracking cimport Bearing, Job, Tracker
 
 
 cdef class Ilrma(Node):
-    cdef int sources, images
+    cdef int sources
     cdef const double* window_s
     cdef const double* mask
     cdef const double* freeze
@@ -21,29 +18,25 @@ cdef class Ilrma(Node):
     cdef float* separation_meter
     cdef float* history_meter
     cdef float* effort_meter
+    cdef int fit_steps
+    cdef double least_effort, effort_recovery
+    cdef MaskedFilterBank bank  # one half for each thread
 
     # The callback's.
     cdef Line* heard
-    cdef Convolver convolver
-    cdef ResidualMask residual
-    cdef float** block
-    cdef int filled
     cdef int64_t clock
-    cdef double relearned
+    cdef float effort  # falls when jobs are late
+    cdef double relearned  # the count of `relearn` that has been obeyed
     cdef bint spoiled
 
-    # The job's.
-    cdef Orders orders
-    cdef double spacing_m
-    cdef float** audio
+    # The learner's.
+    cdef Job job
     cdef int audio_frames
+    cdef double spacing_m
     cdef Tracker tracker
-    cdef Fit fit
-    cdef float** filters  # [source][image], each [mic][tap]
-    cdef bint learned
+    cdef bint published  # new filters
     cdef Bearing* bearings
     cdef float* separations
 
-    cdef void step(self) noexcept nogil
-    cdef void pass_through(self) noexcept nogil
-    cdef void publish(self) noexcept nogil
+    cdef void survey(self) noexcept nogil
+    cdef void set_effort(self, float effort) noexcept nogil

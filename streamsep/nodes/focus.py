@@ -1,11 +1,12 @@
 from streamsep._native.nodes.focus import Focus
 from streamsep.nodes import _ilrma_settings as shared
+from streamsep.nodes._ilrma_tuning import tuning
 from streamsep.nodes.table import NodeType, Param, Setup
 
 
 def _build(setup: Setup) -> Focus:
     windows = shared.windows(setup.frames(setup["analysis_ms"]), setup.values)
-    return Focus(setup, windows, shared.LONGEST_HISTORY_S)
+    return Focus(setup, windows, shared.LONGEST_HISTORY_S, tuning())
 
 
 NODE = NodeType(

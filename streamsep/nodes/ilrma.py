@@ -5,6 +5,7 @@ from typing import Any
 from streamsep._native.nodes.ilrma import Ilrma
 from streamsep.errors import StreamsepError
 from streamsep.nodes import _ilrma_settings as shared
+from streamsep.nodes._ilrma_tuning import tuning
 from streamsep.nodes.table import NodeType, Param, Setup
 
 
@@ -15,7 +16,7 @@ def _build(setup: Setup) -> Ilrma:
             f"sources must be from 2 to the number of microphones, {setup.channels}, not {sources}"
         )
     windows = shared.windows(setup.frames(setup["analysis_ms"]), setup.values)
-    return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S)
+    return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S, tuning())
 
 
 def _narrowed(values: Mapping[str, Any]) -> NodeType:

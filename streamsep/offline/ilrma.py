@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep._native.dsp.fft import fft_size
-from streamsep._native.ilrma.whole import WholeFile
+from streamsep._native.ilrma.core import WholeFile
 from streamsep.cores import allowed_cores, in_parallel
 from streamsep.errors import StreamsepError
 from streamsep.nodes import _ilrma_settings as shared
+from streamsep.nodes._ilrma_tuning import tuning
 from streamsep.nodes.table import Param
 from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress
 from streamsep.stft import Stft
@@ -49,10 +50,10 @@ def _parts() -> int:
 def iterate(model: WholeFile, parts: int, sources: int = 0) -> None:
     """One iteration. `sources` is their number if they are analysed anew."""
     if sources:
-        in_parallel(partial(model.sweep, spatial=True, source=False), range(parts))
+        in_parallel(partial(model.update_part, spatial=True, source=False), range(parts))
         in_parallel(model.reanalyse, range(sources))
-    in_parallel(partial(model.sweep, spatial=not sources, source=True), range(parts))
-    model.finish()
+    in_parallel(partial(model.update_part, spatial=not sources, source=True), range(parts))
+    model.update_activations()
 
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
@@ -68,7 +69,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
 
     steps = job["alignments"] + job["iterations"]
     for step in range(job["alignments"]):
-        model.align(job.rate / framing.size)
+        model.align(job.rate / framing.size, tuning())
         progress(step / steps)
     random = np.random.default_rng(job["seed"])
     bases = random.uniform(size=(mics, job["bases"], framing.bins))
@@ -76,8 +77,8 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
         bases *= model.powers[:, None] / job["bases"] + 1e-12
     model.set_model(bases, random.uniform(size=(mics, framing.frames, job["bases"])))
     for _ in range(_WARM_UP if job["alignments"] else 1):
-        in_parallel(partial(model.sweep, spatial=False, source=True), range(parts))
-        model.finish()
+        in_parallel(partial(model.update_part, spatial=False, source=True), range(parts))
+        model.update_activations()
     if source_window is not None:
         model.set_windows(spatial_window, source_window, framing.hop)
     for step in range(job["alignments"], steps):

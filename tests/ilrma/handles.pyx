@@ -4,17 +4,22 @@ from libc.string cimport memcpy
 
 from streamsep._native.dsp.convolver cimport Convolver
 from streamsep._native.dsp.memory cimport Memory, floats_of, to_array
-from streamsep._native.ilrma.envelopes cimport Envelopes
-from streamsep._native.ilrma.fit cimport Fit
-from streamsep._native.ilrma.history cimport History
-from streamsep._native.ilrma.model cimport Model
-from streamsep._native.ilrma.residual cimport ResidualMask
-from streamsep._native.ilrma.state cimport TILE
-from streamsep._native.ilrma.survey cimport bearing, separation_db
-from streamsep._native.ilrma.voices cimport Voices
-from streamsep._native.ilrma.watch cimport Anchor, Watch
+from streamsep._native.ilrma.core cimport Model, Solver
+from streamsep._native.ilrma.estimate cimport TILE, Estimate
+from streamsep._native.ilrma.render cimport FilterBank, ResidualMask
+from streamsep._native.ilrma.tracking cimport (
+    Evidence,
+    History,
+    LeakDetector,
+    OutputOrder,
+    Policy,
+    bearing,
+    separation_db,
+)
 
 import numpy as np
+
+from streamsep.nodes._ilrma_tuning import tuning
 
 
 cdef float** rows_of(Memory memory, values) except NULL:
@@ -63,26 +68,66 @@ def mask_hop(ResidualMask mask, block, float strength):
     )
 
 
+def refit(FilterBank bank, covariances, responses, int lowest, int steps):
+    """From sources by bins by mics by mics, and None or outputs by bins by mics. Returns the
+    filters, outputs by mics by taps."""
+    cdef Memory memory = Memory()
+    count, bins = covariances.shape[:2]
+    planes = np.triu(covariances.real) + np.triu(covariances.imag, 1).swapaxes(2, 3)
+    cdef Estimate estimate = Estimate(
+        bank.mics, count, lowest, bins, memory.copy(planes.transpose(0, 2, 3, 1)), NULL, NULL
+    )
+    if responses is not None:
+        planes = np.stack([responses.real, responses.imag])
+        estimate.responses = memory.copy(planes.transpose(1, 3, 0, 2))
+    bank.refit(&estimate, steps)
+    bank.switch()
+    return to_array(bank.filters[0], (bank.outputs, bank.mics, bank.fit.taps))
+
+
+def filter_block(FilterBank bank, block):
+    cdef Memory memory = Memory()
+    cdef float** y = memory.rows(bank.outputs, block.shape[1])
+    bank.process(<const float**>rows_of(memory, block), y, block.shape[1])
+    return array_of(y, bank.outputs, block.shape[1])
+
+
+def decide(Policy policy, Evidence evidence):
+    policy.advance(evidence.fresh)
+    return policy.decide(&evidence)
+
+
+def forgets_opening(Policy policy):
+    return policy.forgets_opening()
+
+
+def restart(Policy policy):
+    policy.restart()
+
+
+def workload(Policy policy, int held, float effort):
+    return policy.workload(held, effort)
+
+
 cdef class Room:
     """Spectra (microphones by frames by bins) and a demixer (bins by sources by microphones)."""
 
     cdef Model model
-    cdef Envelopes envelopes
-    cdef Anchor anchor
-    cdef Watch watch
+    cdef Solver solver
     cdef History history
-    cdef Voices voices
-    cdef float* images
+    cdef LeakDetector leaks
+    cdef OutputOrder order
     cdef double bin_hz
 
-    def __init__(self, spectra, demixer, double bin_hz):
+    def __init__(self, spectra, demixer, double bin_hz, sources=None):
         mics, frames, bins = spectra.shape
+        sources = sources or mics
         self.model, self.bin_hz = Model(mics, 1, bins, frames, 1e-3), bin_hz
-        self.envelopes = Envelopes(self.model, bin_hz)
-        self.anchor, self.watch = Anchor(self.envelopes), Watch(self.envelopes, mics)
-        self.images = self.model.memory.floats(mics**3 * bins)
-        self.history = History(self.model, self.envelopes, mics)
-        self.voices = Voices(self.history, 14)
+        self.solver = Solver(self.model, bin_hz, tuning())
+        self.solver.prepare_estimate(mics, mics)
+        self.history = History(self.model, self.solver.envelopes, sources, tuning())
+        self.leaks = LeakDetector(self.solver.envelopes, sources, tuning())
+        self.order = OutputOrder(self.history, 14, tuning())
         for t in range(frames):
             self.history.append(t)
         cdef Memory memory = Memory()
@@ -92,11 +137,28 @@ cdef class Room:
             )
         self.set_demixer(demixer)
 
+        # The envelopes, as if the frames had come in under this demixer.
+        for tile in range(self.model.s.tiles):
+            self.model.demix(self.model.work, tile)
+        cdef float** re = memory.rows(mics, bins)
+        cdef float** im = memory.rows(mics, bins)
+        cdef int row
+        for t in range(frames):
+            for row in range(mics):
+                self.model.demix_frame(row, t, re[row], im[row])
+            self.solver.envelopes.add_frame(t, re, im)
+        self.solver.envelopes.summarise()
+
     def set_demixer(self, demixer):
         planes = np.stack([demixer.real, demixer.imag]).transpose(2, 3, 0, 1)
         memcpy(self.model.s.w, self.model.memory.copy(planes), 4 * planes.size)
         for tile in range(self.model.s.tiles):
             self.model.project_back(tile, False)
+
+    def iterate(self):
+        self.solver.envelopes.realign_bands()
+        self.solver.iterate(NULL, True)
+        self.solver.complete_estimate()
 
     @property
     def demixer(self):
@@ -107,82 +169,74 @@ cdef class Room:
     @property
     def covariances(self):
         """Sources by bins by microphones by microphones."""
-        cdef int mics = self.model.s.mics
-        planes = to_array(self.images, (mics, mics, mics, self.model.s.stride))
-        planes = planes.transpose(0, 3, 1, 2)
+        cdef Estimate* e = &self.solver.estimate
+        planes = to_array(e.covariances, (e.count, e.mics, e.mics, e.bins)).transpose(0, 3, 1, 2)
         upper = np.triu(planes, 1) + 1j * np.triu(planes.swapaxes(2, 3), 1)
-        return upper + upper.conj().swapaxes(2, 3) + planes * np.eye(mics)
+        return upper + upper.conj().swapaxes(2, 3) + planes * np.eye(e.mics)
 
-    def realign(self):
-        """One pass, which also takes the masked covariances."""
-        self.envelopes.summarise()
-        self.envelopes.realign_bands()
-        for band in range(self.envelopes.bands):
-            self.envelopes.begin_band(band)
-            for tile in range(self.envelopes.edges[band], self.envelopes.edges[band + 1]):
-                self.model.demix(self.model.work, tile)
-                self.envelopes.realign_tile(band, tile)
-                self.model.project_back(tile, False)
-                self.envelopes.mask_tile()
-                self.model.covariances(self.model.work, tile, self.images)
+    @property
+    def responses(self):
+        """Sources by images by bins by microphones."""
+        cdef Estimate* e = &self.solver.estimate
+        planes = to_array(e.responses, (e.count, e.mics, e.mics, 2, e.bins))
+        return (planes[..., 0, :] + 1j * planes[..., 1, :]).swapaxes(2, 3)
 
-    def fit(self, int source, int mic, int taps, int lookahead, int steps):
-        """Microphones by taps."""
-        cdef int mics = self.model.s.mics
-        cdef Fit fit = Fit(mics, mics, 2 * self.model.bins, taps, lookahead)
-        cdef float* h = fit.memory.floats(mics * taps)
-        fit.weigh_bins(&self.model.s)
-        fit.pose(&self.model.s, self.images, source, mic)
-        fit.improve(h, steps)
-        return to_array(h, (mics, taps))
+    @property
+    def power(self):
+        return to_array(self.solver.estimate.power, self.solver.estimate.bins)
 
     def survey(self, int source, double spacing_m):
+        cdef Estimate* e = &self.solver.estimate
         return {
-            **bearing(&self.model.s, self.images, source, self.bin_hz, spacing_m),
-            "separation_db": separation_db(&self.model.s, self.images, source, self.bin_hz),
+            **bearing(e, source, self.bin_hz, spacing_m),
+            "separation_db": separation_db(&self.model.s, e, source, self.bin_hz),
         }
 
     def leakage(self, outputs):
         """After one job that brings these rows by frames by bins."""
         cdef Memory memory = Memory()
         for frame in outputs.swapaxes(0, 1):
-            self.watch.observe(rows_of(memory, frame.real), rows_of(memory, frame.imag))
-        return self.watch.leakage()
-
-    def drop_anchor(self):
-        self.anchor.drop()
-
-    def hold_anchor(self):
-        return self.anchor.hold()
+            self.leaks.observe(rows_of(memory, frame.real), rows_of(memory, frame.imag))
+        return self.leaks.leakage()
 
     @property
     def edges(self):
-        """Of the core bands, in bins."""
-        return [TILE * self.envelopes.edges[band] for band in range(self.envelopes.core + 1)]
+        """Of the low bands, in bins."""
+        cdef const int* edges = self.solver.envelopes.edges
+        return [TILE * edges[band] for band in range(self.solver.envelopes.low_bands + 1)]
 
     @property
     def births(self):
         return sorted([self.history.born[t] for t in range(self.model.s.frames)])
 
-    def summarise(self):
-        self.envelopes.summarise()
+    def owners(self, float ratio):
+        return np.array([self.history.owner(t, ratio) for t in range(self.model.s.frames)])
 
-    def owners(self, float lead):
-        return np.array([self.history.owner(t, lead) for t in range(self.model.s.frames)])
+    def shrink(self, int frames, int reserved):
+        self.history.shrink(frames, reserved)
 
     def forget(self, int source, int newest, int reserved):
         self.history.forget(source, newest, reserved)
 
     def memorise(self):
-        return self.voices.memorise()
+        return self.order.voices.memorise()
 
     def distances(self, int t):
         cdef float* far = self.model.memory.floats(self.model.s.mics)
-        self.voices.add_distances(t, far)
+        self.order.voices.add_distances(t, far)
         return to_array(far, self.model.s.mics)
 
     def speaker(self):
-        return self.voices.speaker()
+        return self.order.voices.speaker()
 
-    def hold_voices(self, double since_change_s):
-        return self.voices.hold(since_change_s)
+    def save_anchor(self):
+        self.order.anchor.save()
+
+    def order_by_level(self):
+        return self.order.by_level()
+
+    def order_by_anchor(self):
+        return self.order.by_anchor()
+
+    def order_by_voice(self, double since_change_s):
+        return self.order.by_voice(since_change_s)

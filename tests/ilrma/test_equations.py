@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal.windows import chebwin
 
-from streamsep._native.ilrma.whole import WholeFile
+from streamsep._native.ilrma.core import WholeFile
 from streamsep.offline.ilrma import iterate
 from tests.reference import ilrma as reference
 
@@ -25,8 +25,8 @@ def start(mics, bases, frames, pairwise, seed):
         model.set_spectra(mic, x[mic])
     model.set_model(t, v)
     for part in range(PARTS):
-        model.sweep(part, spatial=False, source=True)
-    model.finish()
+        model.update_part(part, spatial=False, source=True)
+    model.update_activations()
     return model, x, *reference.update_source_model(abs(x) ** 2, t, v)
 
 

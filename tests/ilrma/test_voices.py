@@ -10,7 +10,7 @@ from tests.reference import ilrma as reference
 from tests.support import placed, speech
 
 BINS, BIN_HZ, FRAMES_PER_S = 512, 15.625, 14
-DOUBTFUL = 35  # of the newest frames, which are no examples
+TOO_NEW = 35  # of the newest frames, which are no examples
 BEFORE = np.repeat([0, 1, 0, 1], 25)
 
 
@@ -26,19 +26,18 @@ def conversation(handles, places, voices, seed=0):
     x = reference.demixed(mixer, sources)
     room = handles.Room(x, np.linalg.inv(mixer), BIN_HZ)
     for _ in range(2):
-        room.realign()
-    room.summarise()
+        room.iterate()
     return room, x
 
 
 @given(st.integers(2, 4), st.integers(0, 1000))
 def test_the_distances_are_those_of_the_equations(handles, mics, seed):
-    turns = np.arange(40 * mics + DOUBTFUL) // 10 % mics
+    turns = np.arange(40 * mics + TOO_NEW) // 10 % mics
     room, x = conversation(handles, turns, turns, seed)
     assert room.memorise()
-    owners = room.owners(2)[:-DOUBTFUL]
+    owners = room.owners(2)[:-TOO_NEW]
     examples = [np.flatnonzero(owners == source) for source in range(mics)]
-    expected = reference.voice_distances(x, room.edges, examples)[-DOUBTFUL:]
+    expected = reference.voice_distances(x, room.edges, examples)[-TOO_NEW:]
     found = [FRAMES_PER_S * room.distances(t) for t in range(len(owners), len(turns))]
     np.testing.assert_allclose(found, expected, atol=2e-3)
 
@@ -49,16 +48,16 @@ def test_a_voice_is_known_in_either_row_and_sent_to_its_own(handles, voice, plac
     room, _ = conversation(handles, [*BEFORE, *30 * [place]], [*BEFORE, *30 * [voice]])
     assert room.memorise()
     assert room.speaker() == voice
-    assert room.hold_voices(1) == (voice != place)
+    assert room.order_by_voice(1) == (voice != place)
     assert room.owners(2)[-1] == voice
-    assert not room.hold_voices(1)
+    assert not room.order_by_voice(1)
 
 
 def test_voices_that_are_alike_decide_nothing(handles):
     places = [*BEFORE, *30 * [0]]
     room, _ = conversation(handles, places, len(places) * [0])
     assert room.memorise()
-    assert not room.hold_voices(1)
+    assert not room.order_by_voice(1)
 
 
 def test_a_source_that_has_only_just_come_has_no_voice_yet(handles):
@@ -70,6 +69,24 @@ def test_forgetting_one_source_keeps_the_newest_of_the_other(handles):
     room, _ = conversation(handles, BEFORE, BEFORE)
     room.forget(1, 10, 30)
     assert room.births == [*range(20, 25), *range(50, 75), *range(90, 100)]
+
+
+@pytest.mark.parametrize(
+    ("reserved", "kept"),
+    [(0, range(80, 100)), (5, [*range(70, 75), *range(85, 100)]), (30, range(80, 100))],
+)
+def test_a_silent_source_keeps_its_reserve_while_there_is_room(handles, reserved, kept):
+    room, _ = conversation(handles, BEFORE, BEFORE)
+    room.shrink(20, reserved)
+    assert room.births == list(kept)
+
+
+def test_distances_follow_their_frames_when_the_history_shrinks(handles):
+    room, _ = conversation(handles, BEFORE, BEFORE)
+    assert room.memorise()
+    before = [room.distances(t).tolist() for t in range(100)]
+    room.shrink(20, 0)
+    assert sorted(room.distances(t).tolist() for t in range(20)) == sorted(before[80:])
 
 
 @pytest.mark.parametrize("first_goes_to", [LEFT, (0, -3)], ids=["one moves", "both move"])

@@ -79,6 +79,14 @@ def masked_covariances(w, x):
     return covariances(x, level**2 / (level**2).sum(0))
 
 
+def bin_weights(power):
+    """One over the amplitude, smoothed upwards and then downwards."""
+    level, smooth = power[0], power.copy()
+    for f in [*range(len(power)), *reversed(range(len(power)))]:
+        level = smooth[f] = level + (smooth[f] - level) / 16
+    return 1 / np.sqrt(smooth * power.mean())
+
+
 def fitted(q, target, taps, lookahead):
     """The taps (microphones by taps) that solve taps(H Q) = taps(target e^(-i w lookahead)),
     given for bins up to half the sample rate."""

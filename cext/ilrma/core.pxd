@@ -1,0 +1,6 @@
+include "core/state.pxd"
+include "core/tuning.pxd"
+include "core/model.pxd"
+include "core/envelopes.pxd"
+include "core/reanalysis.pxd"
+include "core/solver.pxd"

@@ -1,0 +1,100 @@
+/* When each source sounds, as the bins tell it, and what each bin does with that knowledge.
+ * An envelope is [row][frame], `capacity` floats to the row. */
+#include "ilrma/core/state.h"
+
+#define QUIET 0.01f /* a level at which shares of it say little */
+
+/* The tile's envelope: each row's power over the bin's mean power, averaged over the bins. */
+KERNEL(void, measure_levels, (const State *s, Work *work, int tile, float *level)) {
+    vec scale[TILE / LANES];
+    FOR_LANES(lane) scale[lane / LANES] = 1 / (TILE * total_power(s, tile * TILE + lane));
+    for (int n = 0; n < s->mics; n++) {
+        const float *power = row_of(s, work->power, n);
+        for (int t = 0, frames = s->frames; t < frames; t++) {
+            vec sum = {0};
+            FOR_LANES(lane) sum += load(power + t * TILE + lane) * scale[lane / LANES];
+            level[n * s->capacity + t] = vsum(sum);
+        }
+    }
+}
+
+INLINE void swap_planes(float *a, float *b, ivec where) {
+    vec kept = load(a);
+    store(a, choose(where, load(b), kept)), store(b, choose(where, kept, load(b)));
+}
+
+static void exchange_rows(const State *s, int bin, int a, int b, ivec where) {
+    size_t row = 2 * s->mics * s->stride;
+    for (size_t plane = bin; plane < row; plane += s->stride)
+        swap_planes(s->w + a * row + plane, s->w + b * row + plane, where);
+    float *mean_a = s->mean + a * s->stride + bin, *mean_b = s->mean + b * s->stride + bin;
+    swap_planes(mean_a, mean_b, where);
+    /* The bases described the other source; they start again from a flat guess. */
+    for (int n = a; n <= b; n += b - a)
+        for (int k = 0; k < s->bases; k++) {
+            float *basis = s->basis + (n * s->bases + k) * s->stride + bin;
+            vec flat = (load(n == a ? mean_a : mean_b) + 1e-12f) / (float)s->bases;
+            store(basis, choose(where, flat, load(basis)));
+        }
+}
+
+/* Rows a < b change places in every bin of the tile. */
+KERNEL(void, exchange_tile, (const State *s, int tile, int a, int b)) {
+    FOR_LANES(lane) exchange_rows(s, tile * TILE + lane, a, b, lane_numbers() >= 0);
+}
+
+INLINE int any(ivec where) {
+    int found = 0;
+    for (int i = 0; i < LANES; i++) found |= where[i];
+    return found;
+}
+
+INLINE void realign_step(const State *s, Work *work, int bin, const float *reference,
+                         const float *pull, const int mics) {
+    vec match[MAX_ORDER][MAX_ORDER], floor = QUIET * total_power(s, bin);
+    const float *power = work->power + bin % TILE;
+    int capacity = s->capacity, frames = s->frames;
+    FOR_ENTRIES(n, k, mics)
+        match[n][k] = pull[k] * load(s->mean + n * s->stride + bin) / total_power(s, bin);
+    for (int t = 0; t < frames; t++) {
+        vec share[MAX_ORDER], total = floor;
+        for (int n = 0; n < mics; n++) total += share[n] = load(power + (n * capacity + t) * TILE);
+        total = 1 / total;
+        FOR_ENTRIES(n, k, mics) match[n][k] += share[n] * total * reference[k * capacity + t];
+    }
+    for (int pass = 1; pass < mics; pass++)
+        for (int a = 0; a < mics; a++)
+            for (int b = a + 1; b < mics; b++) {
+                ivec crossed = match[a][b] + match[b][a] > match[a][a] + match[b][b];
+                if (!any(crossed)) continue;
+                exchange_rows(s, bin, a, b, crossed);
+                for (int i = bin % TILE; i < frames * TILE; i += TILE)
+                    swap_planes(row_of(s, work->power, a) + i, row_of(s, work->power, b) + i, crossed);
+                for (int k = 0; k < mics; k++)
+                    swap_planes((float *)&match[a][k], (float *)&match[b][k], crossed);
+            }
+}
+
+/* In each bin, order the rows so that their shares of the power follow the reference envelope.
+ * pull[k] draws the row with the most power to place k. */
+KERNEL(void, realign_bins,
+       (const State *s, Work *work, int tile, const float *reference, const float *pull)) {
+    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, reference, pull)
+}
+
+/* weight = each source's share of the tile's squared levels */
+KERNEL(void, soft_masks, (const State *s, Work *work, const float *level)) {
+    for (int t = 0; t < s->frames; t += LANES) {
+        vec mask[MAX_ORDER], total = splat(1e-24f);
+        for (int n = 0; n < s->mics; n++) {
+            vec own = load(level + n * s->capacity + t);
+            total += mask[n] = own * own;
+        }
+        for (int n = 0; n < s->mics; n++) {
+            vec share = mask[n] / total;
+            float *weight = row_of(s, work->weight, n) + t * TILE;
+            UNROLLED for (int i = 0; i < LANES; i++)
+                FOR_LANES(lane) store(weight + i * TILE + lane, splat(share[i]));
+        }
+    }
+}

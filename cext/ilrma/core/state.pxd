@@ -1,0 +1,30 @@
+# Shapes and meanings: state.h.
+
+from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE
+
+
+cdef extern from "ilrma/core/state.h" nogil:
+    enum:
+        MAX_BASES
+        RUMBLE_BINS
+
+    ctypedef struct State:
+        int mics, bases, frames, capacity, tiles
+        size_t stride
+        float floor
+        float* x
+        float* w
+        float* a
+        float* mean
+        float* basis
+        float* activation
+        float* covariance
+
+    ctypedef struct Work:
+        float* power
+        float* weight
+        float* sums
+
+    float* tile_of(const State* s, float* x, int tile)
+    float* row_of(const State* s, float* notes, int row)
+    float* hermitian_of(const State* s, float* matrices, int index)

@@ -1,0 +1,14 @@
+# Shapes and meanings: estimate.h.
+
+cdef extern from "ilrma/estimate.h" nogil:
+    enum:
+        TILE
+        MAX_ORDER
+
+    ctypedef struct Estimate:
+        int mics, count, lowest, bins
+        const float* covariances
+        const float* responses
+        const float* power
+
+    const float* covariance_of(const Estimate* e, int source)

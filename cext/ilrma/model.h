@@ -1,2 +1,0 @@
-#include "ilrma/source.h"
-#include "ilrma/spatial.h"

@@ -1,0 +1,6 @@
+include "render/tuning.pxd"
+include "render/fit.pxd"
+include "render/bank.pxd"
+include "render/presence.pxd"
+include "render/residual.pxd"
+include "render/masked_bank.pxd"

@@ -1,0 +1,43 @@
+from libc.stdint cimport int64_t, uint32_t
+
+from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.core cimport Envelopes, Model, Solver
+
+
+ctypedef struct Job:
+    float** audio  # for each microphone, the samples of `batch` frames
+    int64_t first_frame  # the number of the first of them
+    double history_s  # the most that the history may hold
+    float effort  # up to 1: the share of its usual work that the job may do
+    bint follow
+    bint restart
+
+
+cdef class Tracker:
+    cdef Memory memory
+    cdef TrackingTuning tuning
+    cdef int sources, hop, batch
+    cdef double frames_per_s, bin_hz
+
+    cdef Solver solver
+    cdef Model model  # the solver's,
+    cdef Envelopes envelopes  # and likewise
+    cdef Intake intake
+    cdef History history
+    cdef LeakDetector leaks
+    cdef OutputOrder order
+    cdef Policy policy
+
+    cdef double limit  # of the history, in frames; it grows back after a cut
+    cdef uint32_t jobs  # that have iterated
+    cdef bint* chosen  # for each band, whether this iteration updates it
+    cdef float** re  # a frame's rows
+    cdef float** im
+
+    cdef void restart(self) noexcept nogil
+    cdef bint update(self, const Job* job) noexcept nogil
+    cdef int admit(self, const Job* job) noexcept nogil
+    cdef Evidence gather_evidence(self, int fresh, bint follow) noexcept nogil
+    cdef void cut_history(self, Change change, int speaker) noexcept nogil
+    cdef void learn(self, const Actions* actions, float effort) noexcept nogil
+    cdef void iterate(self, const Workload* load, bint check_voices, bint last) noexcept nogil

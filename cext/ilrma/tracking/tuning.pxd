@@ -1,0 +1,38 @@
+# Values and meanings: streamsep/nodes/_ilrma_tuning.py.
+
+ctypedef struct TrackingTuning:
+    double top_hz
+    float variance_floor
+
+    # Intake
+    bint drop_steady, drop_clipped, drop_dead
+    double recent_s
+    int lively_bands, opening_spans
+    float lively_rise, outgrown_rise, dead_share, dead_rise
+
+    # History
+    float leading_ratio, clear_ratio, alone_ratio, turns_share
+
+    # Leaks
+    double leak_keep, agreement_keep
+
+    # Voices
+    double fewest_examples_s, most_examples_s, surely_new_s, maybe_new_s, judged_s
+    float voice_ratio, voice_floor, crowding, naming_margin
+
+    # Output order
+    bint order_by_level, order_by_anchor, order_by_voice
+    double level_margin, anchor_margin
+    float voice_margin
+
+    # Policy
+    bint forget_opening, use_nmf, pull_lone_source, rest
+    bint reserve, suspend_reserve, tell_arrivals, name_mover
+    double young_s, settling_s, wary_s, harmless_opening_s
+    float least_leakage
+    double leakage_factor, usual_leakage_s
+    double heard_share, after_arrival_s, after_move_s, stayer_s, regrowth
+    double reserved_share, suspension_s
+    double first_anchor_s, anchor_after_change_s, anchor_every_s
+    double eager_s, news_share, surge_factor, work_s, upper_work_s
+    int most_iterations

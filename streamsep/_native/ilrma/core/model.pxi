@@ -1,0 +1,118 @@
+"""ILRMA's unknowns and the steps that update them, for the live and the whole-file form alike."""
+
+from libc.string cimport memcpy, memset
+
+from streamsep._native.dsp.memory cimport Memory, padded
+
+
+cdef extern from "ilrma/core/source.h" nogil:
+    void update_bases(const State* s, Work* work, int tile)
+    void gather_sums(const State* s, Work* work, int tile)
+    void update_activations(const State* s, Work* works, int count)
+    void weigh_frames(const State* s, Work* work, int tile, const float* profile, float share)
+
+
+cdef extern from "ilrma/core/spatial.h" nogil:
+    void demix_power(const State* s, Work* work, int tile)
+    void demix_frame(const State* s, int n, int t, float* re, float* im)
+    void weighted_covariances(const State* s, Work* work, int tile, float* out)
+    void project_rows(const State* s, int tile)
+    void project_pairs(const State* s, int tile)
+    void project_back(const State* s, int tile, int with_bases)
+    void image_response(const State* s, int n, int mic, float* out)
+    void sum_powers(const State* s, float* out)
+
+
+cdef class Model:
+    def __init__(self, int mics, int bases, int bins, int capacity, float floor, int threads=1):
+        if not (2 <= mics <= MAX_ORDER and 1 <= bases <= MAX_BASES):
+            raise ValueError(f"cannot model {mics} microphones with {bases} bases")
+        cdef Memory memory = Memory()
+        cdef State* s = &self.s
+        cdef size_t frames = padded(capacity)
+        self.memory, self.bins, self.threads = memory, bins, threads
+        s.mics, s.bases, s.capacity, s.floor = mics, bases, frames, floor
+        s.tiles, s.stride = padded(bins) // TILE, padded(bins)
+        s.x = memory.floats(s.stride * frames * mics * 2)
+        s.w = memory.floats(2 * mics * mics * s.stride)
+        s.a = memory.floats(2 * mics * mics * s.stride)
+        s.mean = memory.floats(mics * s.stride)
+        s.basis = memory.floats(mics * bases * s.stride)
+        s.activation = memory.floats(mics * frames * bases)
+        s.covariance = memory.floats(mics * mics * mics * s.stride)
+        self.work = <Work*>memory.zeros(threads * sizeof(Work))
+        cdef int thread
+        for thread in range(threads):
+            self.work[thread].power = memory.floats(mics * frames * TILE)
+            self.work[thread].weight = memory.floats(mics * frames * TILE)
+            self.work[thread].sums = memory.floats(mics * frames * bases * TILE)
+        self.restart()
+
+    cdef void restart(self) noexcept nogil:
+        """No frames, and the identity for W."""
+        cdef State* s = &self.s
+        cdef size_t f, m
+        s.frames = 0
+        memset(s.w, 0, 2 * s.mics * s.mics * s.stride * sizeof(float))
+        for m in range(<size_t>s.mics):
+            for f in range(s.stride):
+                s.w[2 * m * (s.mics + 1) * s.stride + f] = 1
+        memcpy(s.a, s.w, 2 * s.mics * s.mics * s.stride * sizeof(float))
+
+    cdef void put_frame(
+        self, int t, int mic, const float* re, const float* im, float scale
+    ) noexcept nogil:
+        cdef int tile, lane
+        cdef float* x
+        for tile in range(self.s.tiles):
+            x = tile_of(&self.s, self.s.x, tile) + (t * self.s.mics + mic) * 2 * TILE
+            for lane in range(<int>TILE):
+                x[lane] = scale * re[tile * TILE + lane]
+                x[TILE + lane] = scale * im[tile * TILE + lane]
+
+    cdef void move_frame(self, int old, int new) noexcept nogil:
+        cdef State* s = &self.s
+        cdef int tile, n, size = s.mics * 2 * TILE
+        cdef float* at
+        for tile in range(s.tiles):
+            at = tile_of(s, s.x, tile)
+            memcpy(at + new * size, at + old * size, size * sizeof(float))
+        for n in range(s.mics):
+            at = s.activation + n * s.capacity * s.bases
+            memcpy(at + new * s.bases, at + old * s.bases, s.bases * sizeof(float))
+
+    cdef void demix_frame(self, int row, int t, float* re, float* im) noexcept nogil:
+        demix_frame(&self.s, row, t, re, im)
+
+    cdef void demix(self, Work* work, int tile) noexcept nogil:
+        demix_power(&self.s, work, tile)
+
+    cdef void update_bases(self, Work* work, int tile) noexcept nogil:
+        update_bases(&self.s, work, tile)
+
+    cdef void gather_sums(self, Work* work, int tile) noexcept nogil:
+        gather_sums(&self.s, work, tile)
+
+    cdef void update_activations(self) noexcept nogil:
+        update_activations(&self.s, self.work, self.threads)
+
+    cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil:
+        weigh_frames(&self.s, work, tile, profile, share)
+
+    cdef void covariances(self, Work* work, int tile, float* out) noexcept nogil:
+        weighted_covariances(&self.s, work, tile, out)
+
+    cdef void project_rows(self, int tile) noexcept nogil:
+        project_rows(&self.s, tile)
+
+    cdef void project_pairs(self, int tile) noexcept nogil:
+        project_pairs(&self.s, tile)
+
+    cdef void project_back(self, int tile, bint with_bases) noexcept nogil:
+        project_back(&self.s, tile, with_bases)
+
+    cdef void response(self, int row, int mic, float* out) noexcept nogil:
+        image_response(&self.s, row, mic, out)
+
+    cdef void total_power(self, float* out) noexcept nogil:
+        sum_powers(&self.s, out)
