@@ -120,13 +120,9 @@ class Dashboard(App[None]):
 
     def action_save(self) -> None:
         def save(name: str) -> None:
-            save_settings(self._player, Path(name).expanduser())
-            self._report(f"saved the settings in {name}")
+            self._in_background(lambda: self._save_settings(name))
 
-        suggestion = str(own_file(self._player.graph.preset))
-        self._ask(
-            "Save the settings as", suggestion, lambda name: self._in_background(lambda: save(name))
-        )
+        self._ask("Save the settings as", str(own_file(self._player.graph.preset)), save)
 
     def _enter(self) -> None:
         if not (knob := self._parameters.selected):
@@ -166,6 +162,10 @@ class Dashboard(App[None]):
         if (learning := self._player.midi_learn) and (move := learning.result()):
             self.action_stop_learning()
             self._in_background(lambda: self._save_binding(learning.address, move))
+
+    def _save_settings(self, name: str) -> None:
+        save_settings(self._player, Path(name).expanduser())
+        self._report(f"saved the settings in {name}")
 
     def _save_binding(self, address: str, move: Move) -> None:
         path = save_binding(self._player, address, move)

@@ -11,20 +11,24 @@ from pathlib import Path
 
 JACK_LIBRARY = "libjack.so.0"
 LADSPA_PATTERN = "*.so"
-LADSPA_FOLDERS = (
-    "~/.ladspa",
-    "/usr/local/lib/ladspa",
-    "/usr/local/lib64/ladspa",
-    "/usr/lib/ladspa",
-    "/usr/lib64/ladspa",
-    f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/ladspa",
-    "~/Library/Audio/Plug-Ins/LADSPA",
-    "/Library/Audio/Plug-Ins/LADSPA",
-)
 
 
 class _SymbolInfo(ctypes.Structure):
     _fields_ = (("file", ctypes.c_char_p), ("rest", ctypes.c_void_p * 3))
+
+
+def ladspa_folders() -> tuple[str, ...]:
+    """The usual ones, on Linux and macOS."""
+    return (
+        "~/.ladspa",
+        "/usr/local/lib/ladspa",
+        "/usr/local/lib64/ladspa",
+        "/usr/lib/ladspa",
+        "/usr/lib64/ladspa",
+        f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/ladspa",
+        "~/Library/Audio/Plug-Ins/LADSPA",
+        "/Library/Audio/Plug-Ins/LADSPA",
+    )
 
 
 def address_of(function: object) -> int:

@@ -129,7 +129,7 @@ def test_broken_libraries_stop_nothing_else(cli, compile_plugin, tmp_path):
 def test_a_library_that_hangs_is_given_up(compile_plugin, monkeypatch):
     stuck = compile_plugin("stuck", opening="pause()")
     monkeypatch.setattr(catalogue, "PATIENCE_S", 0.3)
-    monkeypatch.setattr(catalogue, "LADSPA_FOLDERS", ())
+    monkeypatch.setattr(catalogue, "ladspa_folders", tuple)
     assert "hangs" in catalogue.installed().broken[stuck]
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from streamsep.errors import StreamsepError, quoted, suggest
 from streamsep.hosting.ladspa import abi
 from streamsep.hosting.ladspa.ports import Port
-from streamsep.system.libraries import LADSPA_FOLDERS, LADSPA_PATTERN
+from streamsep.system.libraries import LADSPA_PATTERN, ladspa_folders
 
 PATIENCE_S = 10.0
 
@@ -48,7 +48,7 @@ class Catalogue:
 def installed() -> Catalogue:
     named = os.environ.get("LADSPA_PATH", "").split(os.pathsep)
     files: dict[tuple[int, int], tuple[str, float]] = {}  # by inode: folders link to each other
-    for folder in filter(None, [*named, *LADSPA_FOLDERS]):
+    for folder in filter(None, [*named, *ladspa_folders()]):
         place = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111
         for file in sorted(place.glob(LADSPA_PATTERN), key=str):
             with suppress(OSError):
