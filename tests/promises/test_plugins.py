@@ -15,6 +15,8 @@ import soundfile
 from streamsep.plugin import include_path
 from tests.promises.calling import RATE
 
+pytestmark = pytest.mark.slow
+
 SECOND = np.arange(RATE) / RATE
 DECLARATIONS = Path(__file__).with_name("declarations.pyx")
 

@@ -37,6 +37,7 @@ def test_plain_nodes_and_midi_mappings_sound_as_they_did(release, heard, tmp_pat
     np.testing.assert_allclose(played(heard.with_suffix(".yaml"), tmp_path), then, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["controls", "learned"])
 def test_the_loss_of_any_one_mapping_would_be_heard(release, name, tmp_path):
     folder = shutil.copytree(release / "played", tmp_path / "played")

@@ -50,6 +50,7 @@ def test_a_scene_is_its_sources_at_their_levels(corpus):
     assert below_db == pytest.approx([-20, -50], abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_copy_gains_nothing(corpus, capsys):
     main(["singers", "--corpus", str(corpus), "--json", "--", *COPY])
     report = json.loads(capsys.readouterr().out)
