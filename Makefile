@@ -39,7 +39,7 @@ clean:
 	@echo "Setting up .venv. The first time, compiling takes a minute or two."
 	@PYTHON=$(PYTHON) tools/system-packages build
 	@[ -x $(BIN)/pip ] || $(PYTHON) -m venv .venv
-	@$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
+	@$(INSTALL) 'setuptools>=77.0.3' 'Cython>=3.1'
 	@$(COMPILE)
 	@echo "Installing the libraries."
 	@$(INSTALL) --no-build-isolation --editable .
