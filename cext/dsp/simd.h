@@ -142,6 +142,17 @@ INLINE vec vexp(vec x) {
     return (1 + r * (1 + r * (0.5f + r * (1.f / 6 + r * tail)))) * (vec)(biased << 23);
 }
 
+INLINE vec vsigmoid(vec x) { return 1 / (1 + vexp(-x)); }
+
+/* log x, for a positive and normal x; absolute error about 1e-6. */
+INLINE vec vlog(vec x) {
+    ivec exponent = ((ivec)x - 0x3f3504f3) >> 23; /* leaves a factor from sqrt(1/2) to sqrt(2) */
+    vec factor = (vec)((ivec)x - exponent * (1 << 23));
+    vec r = (factor - 1) / (factor + 1), square = r * r;
+    return 0.69314718f * __builtin_convertvector(exponent, vec) +
+           r * (2 + square * (2.f / 3 + square * (2.f / 5 + square * (2.f / 7))));
+}
+
 /* Complex numbers, one to a lane. In memory real and imaginary parts lie in separate arrays. */
 typedef struct {
     vec re, im;
