@@ -2,12 +2,16 @@ from dataclasses import asdict
 
 import numpy as np
 
+from streamsep._native.dsp.instant import InstantStft
 from streamsep._native.dsp.stft import Stft, low_delay_windows
 from streamsep._native.nodes.mmse_stsa import MmseStsa
 from streamsep.errors import StreamsepError
 from streamsep.learn.target import bases_of, random_bases
 from streamsep.nodes._targets import TARGETS, taught_models, trainer
 from streamsep.nodes.table import TEACH, NodeType, Param, Setup
+
+_SHORTEST_SPAN_MS = 2
+_INSTANT_FILTER_MS = 4
 
 
 def _fixed(name: str, default: float, text: str, unit: str, low: float, high: float) -> Param:
@@ -93,7 +97,14 @@ PARAMS = [
     TEACH,
     _fixed("window_ms", 32.0, "Length of a frame.", "ms", 4, 256),
     _fixed("hop_ms", 16.0, "Time between frames; at most half the latency is used.", "ms", 1, 128),
-    _fixed("latency_ms", 256.0, "The latency is this or the window, if shorter.", "ms", 2, 256),
+    _fixed(
+        "latency_ms",
+        256.0,
+        "The latency is this or the window, if shorter. Below 2 it is none, with coarse gains.",
+        "ms",
+        0,
+        256,
+    ),
     Param(
         "spread",
         False,
@@ -141,10 +152,20 @@ def _check_sources(setup: Setup) -> None:
 
 def _stft(setup: Setup) -> Stft:
     window = setup.frames(setup["window_ms"])
+    if setup["latency_ms"] < _SHORTEST_SPAN_MS:
+        return _instant_stft(setup, window)
     span = min(window, setup.frames(setup["latency_ms"]))
     analysis, synthesis = low_delay_windows(window, span)
     hop = min(setup.frames(setup["hop_ms"]), span // 2)
     return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
+
+
+def _instant_stft(setup: Setup, window: int) -> InstantStft:
+    if setup["spread"]:
+        raise StreamsepError(f"spread needs a latency_ms of {_SHORTEST_SPAN_MS} or more")
+    hop = min(setup.frames(setup["hop_ms"]), window // 2)
+    analysis, taps = low_delay_windows(window, 2 * hop)[0], setup.frames(_INSTANT_FILTER_MS)
+    return InstantStft(setup.inputs, setup.channels, analysis, hop, min(taps, window // 2))
 
 
 NODE = NodeType(

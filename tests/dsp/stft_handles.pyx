@@ -14,6 +14,27 @@ cdef void keep_spectrum(void* owner) noexcept nogil:
     memcpy((<Stft>owner).y_im[0], (<Stft>owner).x_im[0], size)
 
 
+cdef void scale_spectrum(void* owner) noexcept nogil:
+    """By the gains that stand in the second output."""
+    cdef int f
+    for f in range((<Stft>owner).bins):
+        (<Stft>owner).y_re[0][f] = (<Stft>owner).y_re[1][f] * (<Stft>owner).x_re[0][f]
+        (<Stft>owner).y_im[0][f] = (<Stft>owner).y_re[1][f] * (<Stft>owner).x_im[0][f]
+
+
+def scaled(Stft stft, samples, gains):
+    """What comes out of the first of two channels, with a gain on each bin."""
+    output = np.empty((2, len(samples)), np.float32)
+    cdef const float* x[2]
+    cdef float* y[2]
+    x[0] = x[1] = floats_of(samples, len(samples))
+    y[0] = floats_of(output, output.size)
+    y[1] = y[0] + len(samples)
+    memcpy(stft.y_re[1], floats_of(gains, stft.bins), gains.nbytes)
+    stft.run(x, y, len(samples), scale_spectrum, <void*>stft)
+    return output[0]
+
+
 def pass_through(Stft stft, samples):
     """What comes out of one channel, and the last frame's spectrum."""
     output = np.empty_like(samples)
