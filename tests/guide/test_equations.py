@@ -1,0 +1,88 @@
+"""The guide's kernels against NumPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from streamsep._native.dsp.network import Network
+from streamsep._native.guide.compass import Compass, ear_delays_s
+from streamsep._native.guide.ears import EarsGuide
+from streamsep._native.ilrma.guided import GuidedIlrma
+from streamsep.learn import bands
+from streamsep.stft import cut_frames
+from tests.guide.scenes import span, talkers
+from tests.reference import guide as reference
+from tests.support import RATE, noise, placed, speech
+
+
+@settings(max_examples=15)
+@given(
+    seed=st.integers(0, 99),
+    count=st.sampled_from([8, 24, 32, 48]),
+    inputs=st.integers(1, 30),
+    narrow=st.sampled_from([4, 8, 20]),
+    level=st.sampled_from([1, 30]),
+)
+def test_a_network_of_any_size_matches_numpy(guide_handles, seed, count, inputs, narrow, level):
+    arrays = reference.random_arrays(seed, count, inputs, 2, 4, narrow=narrow)
+    features, told = noise(6, inputs * count, seed, level).reshape(6, inputs, count), [0.5, -1]
+    network = Network(arrays, count)
+    decisions = [guide_handles.decide(network, frame, told) for frame in features]
+    np.testing.assert_allclose(decisions, reference.network(arrays, features, told), atol=2e-4)
+
+
+@pytest.mark.parametrize("layer", ["tune", "squeeze", "gather", "whole", "narrow", "decide"])
+def test_layers_that_do_not_fit_are_refused(layer):
+    arrays = reference.random_arrays(0, 8, 3, 2, 4)
+    arrays[layer] = arrays[layer][:-4]
+    with pytest.raises(ValueError, match="does not fit"):
+        Network(arrays, 8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "span_ms", "look_deg", "width_deg"),
+    [(16000, 8, 0, 60), (8000, 5, -40, 30), (44100, 6, 75, 120)],
+)
+def test_the_ears_guide_matches_numpy(guide_handles, rate, span_ms, look_deg, width_deg):
+    arrays, length = reference.random_arrays(1, bands.BANDS, 29, 5, 12), span_ms * rate // 1000
+    guide = EarsGuide(rate, length, Network(arrays, bands.BANDS))
+    sound = noise(40 * guide.hop, 4) * np.linspace(0.1, 1, 40 * guide.hop)[:, None] ** 2
+    hops = (sound + sound[:, :1]).T.reshape(4, 40, -1).transpose(1, 0, 2)
+    spectra = np.stack([guide_handles.keep(guide, hop, look_deg, width_deg) for hop in hops], 1)
+    hertz = np.arange(guide.bins) * rate / guide.size
+    low = hertz <= bands.TOP_HZ
+    x, y, kept = np.split(spectra[..., low], 3)
+    timing = guide.hop / rate, look_deg, width_deg, 2 - length / guide.hop
+    wanted = reference.kept_spectra(arrays, x, y, hertz[low], *timing)
+    np.testing.assert_allclose(kept, wanted, atol=2e-3 * abs(wanted).max())
+    above = spectra[4:, :, ~low] / spectra[:2, :, ~low]
+    np.testing.assert_allclose(
+        above, np.broadcast_to(above.real[:1, :, :1], above.shape), atol=1e-5
+    )
+
+
+def test_the_compass_matches_numpy_and_finds_the_talkers(guide_handles):
+    arrays = reference.random_arrays(1, bands.BANDS, 29, 5, 12)
+    guide = EarsGuide(RATE, 128, Network(arrays, bands.BANDS))
+    compass, spectra, votes = Compass(guide, RATE), [], []
+    for hop in sum(talkers())[span(0, 4)].reshape(-1, guide.hop, 2):
+        spectra.append(guide_handles.keep(guide, [*hop.T, *hop.T], 0, 60)[:2])
+        now, found = guide_handles.survey(compass)
+        votes.append(now)
+    x, hertz = np.stack(spectra[:240], 1)[..., 5:72], np.arange(5, 72) * RATE / guide.size
+    wanted = reference.compass_votes(x, ear_delays_s(hertz), hertz, guide.hop / RATE)
+    np.testing.assert_allclose(votes[:240], wanted, atol=1e-3)
+    np.testing.assert_allclose(found, [0, 60], atol=10)
+
+
+def test_guided_ilrma_matches_numpy(guide_handles):
+    window = np.hanning(513)[:-1]
+    ilrma = GuidedIlrma(RATE, window, 60)
+    images = [placed(speech(k, 2), (0, 4 * k), k)[-ilrma.length :].T for k in range(2)]
+    heard, kept = sum(images) + noise(2, ilrma.length, level=1e-3), images[0] + 0.1 * images[1]
+    response = guide_handles.learn(ilrma, heard, kept)
+    x, s = (np.fft.rfft(cut_frames(z, 512, 128) * window)[..., :256] for z in (heard, kept))
+    x[..., :8] = 0
+    wanted = reference.guided_response(x + 1e-12 * s, s)
+    np.testing.assert_allclose(response[8:], wanted[8:], atol=0.02, rtol=0.02)
