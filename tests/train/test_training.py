@@ -1,0 +1,81 @@
+"""tools/train. All but the scenes need PyTorch, and are skipped without it."""
+
+import numpy as np
+import pytest
+import soundfile
+
+from streamsep.learn.model import load_model
+from tests.reference import guide as reference
+from tests.support import RATE, noise, speech
+from tools.train.corpus import load_corpus
+from tools.train.scenes import Scenes
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def audio(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("audio")
+    sides = np.outer(np.sin(np.arange(24) * np.pi / 12), [-1, 1]).ravel()
+    head = np.sinc(np.arange(128)[:, None] - 30 - 5 * sides)
+    sounds = {
+        "speech": 0.05 * speech(0, 3),
+        "singing": noise(RATE),
+        "noise": noise(RATE),
+        "heads": head,
+    }
+    for kind, sound in sounds.items():
+        (folder / kind).mkdir()
+        for number in range(8):
+            soundfile.write(folder / kind / f"{number}.wav", sound, RATE, "FLOAT")
+    return folder
+
+
+def test_scenes_are_seeded_and_validation_hears_other_files(audio, tmp_path):
+    corpus, held_out = (load_corpus(audio, tmp_path, validation) for validation in (False, True))
+    assert not {s.filename for s in corpus.speech} & {s.filename for s in held_out.speech}
+    first, again, other = (Scenes(corpus, 1, seed).draw(1) for seed in (1, 1, 2))
+    assert first.wanted.shape == (2, RATE)
+    np.testing.assert_array_equal(first.wanted, again.wanted)
+    assert not np.array_equal(first.wanted, other.wanted)
+
+
+def test_the_exported_guide_does_what_it_did_in_training(audio, tmp_path):
+    torch = pytest.importorskip("torch")
+    from tools.train import decisions, export, features, frames, networks
+
+    torch.manual_seed(0)
+    network, look, width = networks.Guide(29, 5, 12), torch.Tensor([25]), torch.Tensor([80])
+    export.save_guide(network, "ears", tmp_path / "ears.model", steps=0)
+    x, y = (frames.Frames(96).analyse(torch.randn(1, 2, 2000)) for _ in range(2))
+    steer = features.steering(look)
+    shown = torch.cat([features.ear_features(x, steer), features.filter_features(x, y, steer)], -1)
+    decided, _ = network(shown, features.settings(look, width, 96), None)
+    kept = decisions.kept_spectra(decided, shown, x, y, steer).detach()
+
+    x, y, kept = (spectra[:, 0].transpose(0, 1).numpy() for spectra in (x, y, kept))
+    arrays = load_model(tmp_path / "ears.model").arrays
+    wanted = reference.kept_spectra(arrays, x, y, frames.HERTZ.numpy(), 0.004, 25, 80, 0.5)
+    np.testing.assert_allclose(kept, wanted, atol=2e-3 * abs(wanted).max())
+
+
+def test_training_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
+    torch = pytest.importorskip("torch")
+    from tools.train import fitting
+
+    monkeypatch.setattr(fitting, "CHECKPOINT_STEPS", 10)
+
+    def trained(checkpoint, last_step):
+        torch.manual_seed(0)
+        network = torch.nn.Linear(16, 16)
+
+        def miss():
+            return (network(torch.eye(16)) - 1).square().mean()
+
+        def losses(step):
+            return (miss() for _ in range(step, last_step))
+
+        fitting.fit(network, losses, lambda: -miss().item(), 30, tmp_path / checkpoint)
+        return miss().item()
+
+    assert trained("broken", 15) > trained("broken", 30) == trained("whole", 30)

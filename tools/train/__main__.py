@@ -1,0 +1,31 @@
+"""python -m tools.train GUIDE AUDIO. Run it again to go on from the last checkpoint."""
+
+import argparse
+from pathlib import Path
+
+import torch
+
+from streamsep.learn.guides import path_of
+from tools.train import ears
+from tools.train.export import save_guide
+
+GUIDES = {"ears": ears.train}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m tools.train", description=__doc__)
+    parser.add_argument("guide", choices=GUIDES)
+    parser.add_argument("audio", type=Path, help="holds speech/, singing/, noise/ and heads/")
+    parser.add_argument("--steps", type=int, default=6300)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--work", type=Path, default=Path("build/train"), help="for checkpoints")
+    parser.add_argument("--output", type=Path, help="default: in place of the package's own")
+    given = parser.parse_args()
+
+    torch.set_num_threads(1)  # so that a seed gives the same weights
+    torch.set_flush_denormal(True)
+    network = GUIDES[given.guide](given.audio, given.work, given.steps, given.seed)
+    save_guide(network, given.guide, given.output or path_of(given.guide), given.steps)
+
+
+main()

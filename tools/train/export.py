@@ -1,0 +1,45 @@
+"""From PyTorch's layers to the arrays that cext/dsp/network.pyx takes."""
+
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+from streamsep.learn.bands import BANDS
+from streamsep.learn.guides import KIND
+from streamsep.learn.model import Model, save_model
+from tools.train.networks import Guide
+
+
+def save_guide(network: Guide, name: str, path: Path, steps: int) -> None:
+    """Weights are rounded as the kernel holds them, so that the file is what runs."""
+    tune, gather, scatter = network.tune, network.gather, network.scatter
+    dense = {
+        "tune": (_by_channel(tune.weight), _by_channel(tune.bias)),
+        "gather": (_by_channel(gather.weight.T).T, gather.bias),
+        "whole": _joined(network.whole),
+        "scatter": (_by_channel(scatter.weight), _by_channel(scatter.bias)),
+    }
+    layers = {
+        **{layer: (weights.bfloat16(), bias) for layer, (weights, bias) in dense.items()},
+        "embed": (network.embed.weight, torch.zeros(network.embed.out_features)),
+        "squeeze": (network.squeeze.weight, network.squeeze.bias),
+        "narrow": _joined(network.narrow),
+        "decide": (network.decide.weight, network.decide.bias),
+    }
+    arrays = {
+        layer + suffix: values.detach().half().contiguous().numpy()
+        for layer, parts in layers.items()
+        for suffix, values in zip(("", "_bias"), parts, strict=True)
+    }
+    save_model(Model(KIND, {"guide": name, "steps": steps}, arrays), path)
+
+
+def _by_channel(rows: Tensor) -> Tensor:
+    """From [band][channel] to [channel][band]."""
+    return rows.unflatten(0, (BANDS, -1)).transpose(0, 1).flatten(0, 1)
+
+
+def _joined(lstm: nn.LSTM) -> tuple[Tensor, Tensor]:
+    from_input, from_hidden, *biases = lstm.parameters()
+    return torch.cat([from_input, from_hidden], 1), biases[0] + biases[1]
