@@ -40,6 +40,7 @@ cdef class Compass:
         hertz = np.arange(self.end) * rate / stft.size
         for f, phase in enumerate(2 * np.pi * hertz[:, None] * ear_delays_s(hertz)):
             self.waves[<int>f] = self.memory.copy([np.cos(phase), -np.sin(phase)])
+        self.reset()
 
     cdef void listen(self) noexcept nogil:
         """To the frame that was analysed last."""
@@ -68,7 +69,7 @@ cdef class Compass:
                 best = d
         vote = max(0, match[best] / (rising + 0.2 * ENOUGH_BINS) - AGREEMENT) / (1 - AGREEMENT)
         vote *= min(1, rising / ENOUGH_BINS)
-        self.age_s = min(max(self.age_s + self.hop_s, 1), MEMORY_S)
+        self.age_s = min(self.age_s + self.hop_s, MEMORY_S)
         for d in range(<int>DIRECTIONS):
             scale = max(0, 1 - fabsf(d - best) / APART)
             self.votes[d] += self.hop_s / self.age_s * (scale * vote - self.votes[d])
@@ -93,4 +94,4 @@ cdef class Compass:
     cdef void reset(self) noexcept nogil:
         memset(self.lately, 0, self.end * sizeof(float))
         memset(self.votes, 0, sizeof(self.votes))
-        self.age_s = self.count = 0
+        self.count, self.age_s = 0, 1  # as if a second had passed without a vote

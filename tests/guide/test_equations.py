@@ -66,7 +66,7 @@ def test_the_compass_matches_numpy_and_finds_the_talkers(guide_handles):
     arrays = reference.random_arrays(1, bands.BANDS, 29, 5, 12)
     guide = EarsGuide(RATE, 128, Network(arrays, bands.BANDS))
     compass, spectra, votes = Compass(guide, RATE), [], []
-    for hop in sum(talkers())[span(0, 4)].reshape(-1, guide.hop, 2):
+    for hop in sum(talkers())[span(1, 5)].reshape(-1, guide.hop, 2):
         spectra.append(guide_handles.keep(guide, [*hop.T, *hop.T], 0, 60)[:2])
         now, found = guide_handles.survey(compass)
         votes.append(now)

@@ -133,7 +133,7 @@ def kept_spectra(arrays, x, y, hertz, hop_s, look_deg, width_deg, shortness):
 
 
 def compass_votes(x, delays_s, hertz, hop_s):
-    """After less than a second of ears by frames by bins."""
+    """After less than two seconds of ears by frames by bins."""
     power, cross = (abs(x) ** 2).sum(0), x[0] * x[1].conj()
     lately = lfilter([0, hop_s / 0.03], [1, hop_s / 0.03 - 1], power, axis=0)
     onset = np.maximum(0, 1 - 3 * lately / power)
@@ -141,7 +141,7 @@ def compass_votes(x, delays_s, hertz, hop_s):
     match, rising = (phasors @ np.exp(2j * np.pi * hertz[:, None] * delays_s)).real, onset.sum(1)
     vote = np.maximum(0, match.max(1) / (rising + 0.6) - 0.6) / 0.4 * np.minimum(1, rising / 3)
     spread = np.maximum(0, 1 - abs(np.arange(match.shape[1]) - match.argmax(1)[:, None]) / 3)
-    return lfilter([hop_s], [1, hop_s - 1], vote[:, None] * spread, axis=0)
+    return np.cumsum(vote[:, None] * spread, 0) / (1 / hop_s + np.c_[1 : len(vote) + 1])
 
 
 def guided_response(x, kept):
