@@ -17,8 +17,10 @@ cdef class Intake:
     cdef float** im
     cdef bint clipped
     cdef int remembered, next
-    cdef float** recent  # the power of each low band, then their sum, in the last frames
+    cdef float** recent  # the power of each low band, then the mean of a bin, in the last frames
 
     cdef void analyse(self, float** audio, int t) noexcept nogil
     cdef float assess(self) noexcept nogil
+    cdef float measure(self, float* power) noexcept nogil
+    cdef int count_lively(self, float everything) noexcept nogil
     cdef bint outgrows_opening(self) noexcept nogil

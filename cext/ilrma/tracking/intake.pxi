@@ -1,11 +1,12 @@
 """Turns audio into frames, and keeps those that could teach nothing out of the history."""
 
 from libc.math cimport sqrtf
+from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.dsp.stft cimport Framer
 from streamsep._native.ilrma.core cimport RUMBLE_BINS, Envelopes
-from streamsep._native.ilrma.estimate cimport TILE
+from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE
 
 
 cdef extern from "ilrma/tracking/intake.h" nogil:
@@ -23,9 +24,7 @@ cdef class Intake:
         self.remembered = round(self.tuning.recent_s * frames_per_s)
         self.recent = memory.rows(envelopes.low_bands + 1, self.remembered)
         top = TILE * envelopes.edges[envelopes.low_bands]
-        self.microphones = MicrophoneCheck(
-            self.mics, TILE, top, self.overlap, self.remembered, tuning
-        )
+        self.microphones = MicrophoneCheck(self.mics, top, self.overlap, self.remembered, tuning)
 
     cdef void analyse(self, float** audio, int t) noexcept nogil:
         cdef int mic, f
@@ -43,37 +42,54 @@ cdef class Intake:
         their recent low, which silence, steady noise and hum do not. A clipped frame is no
         longer a sum of the sources.
         """
-        cdef int band, mic, f, i, lively = 0, bands = self.envelopes.low_bands
+        cdef float power[MAX_ORDER]
+        cdef const float* loudness = self.recent[self.envelopes.low_bands]
+        cdef float loudest = 0
+        cdef int i
+        cdef bint lively = self.count_lively(self.measure(power)) >= self.tuning.lively_bands
+        cdef bint dead = not self.microphones.two_work(self.re, self.im, power, lively)
+        if (
+            not loudness[self.next]
+            or (dead and self.tuning.drop_dead)
+            or (not lively and self.tuning.drop_steady)
+            or (self.clipped and self.tuning.drop_clipped)
+        ):
+            return 0
+        for i in range(self.remembered):
+            loudest = max(loudest, loudness[i])
+        return 1 / sqrtf((loudest + loudness[self.next]) / 2)
+
+    cdef float measure(self, float* power) noexcept nogil:
+        """Enter the frame in `recent`. Gives each microphone's `power`, and returns their sum."""
+        cdef int band, mic, f, bands = self.envelopes.low_bands
         cdef const int* edges = self.envelopes.edges
-        cdef float power, low, everything = 0, loudness, loudest = 0
-        cdef bint steady, dead
+        cdef float in_bin, in_band, at_mic, everything = 0
         self.next = (self.next + 1) % self.remembered
+        memset(power, 0, self.mics * sizeof(float))
         for band in range(bands):
-            power = 0
+            in_band = 0
             for mic in range(self.mics):
+                at_mic = 0
                 for f in range(TILE * edges[band], TILE * edges[band + 1]):
-                    power += self.re[mic][f] * self.re[mic][f] + self.im[mic][f] * self.im[mic][f]
-            self.recent[band][self.next] = power
-            everything += power
-        loudness = everything / (self.mics * TILE * edges[bands])
-        self.recent[bands][self.next] = loudness
-        for band in range(bands):
+                    in_bin = self.re[mic][f] * self.re[mic][f] + self.im[mic][f] * self.im[mic][f]
+                    in_band += in_bin
+                    at_mic += in_bin
+                power[mic] += at_mic
+            self.recent[band][self.next] = in_band
+            everything += in_band
+        self.recent[bands][self.next] = everything / (self.mics * TILE * edges[bands])
+        return everything
+
+    cdef int count_lively(self, float everything) noexcept nogil:
+        """The bands that stand above their recent low, and hold over a trace of `everything`."""
+        cdef int band, i, lively = 0
+        cdef float power, low
+        for band in range(self.envelopes.low_bands):
             low = power = self.recent[band][self.next]
             for i in range(self.remembered):
                 low = min(low, self.recent[band][i])
             lively += power > self.tuning.lively_rise * low + 1e-7 * everything
-        steady = lively < self.tuning.lively_bands
-        dead = not self.microphones.two_work(self.re, self.im, not steady)
-        if (
-            (dead and self.tuning.drop_dead)
-            or (steady and self.tuning.drop_steady)
-            or (self.clipped and self.tuning.drop_clipped)
-            or not loudness
-        ):
-            return 0
-        for i in range(self.remembered):
-            loudest = max(loudest, self.recent[bands][i])
-        return 1 / sqrtf((loudest + loudness) / 2)
+        return lively
 
     cdef bint outgrows_opening(self) noexcept nogil:
         """True once, if the frame just kept is far louder than all that ended before it.

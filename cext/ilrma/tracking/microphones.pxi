@@ -4,16 +4,14 @@ A frame that lacks one looks like a source in a place of its own, and would keep
 """
 
 from streamsep._native.dsp.memory cimport Memory
-from streamsep._native.ilrma.estimate cimport MAX_ORDER
 
 cdef float SILENT = 1e-14, UNKNOWN = 1e30
 cdef float NOTHING = 1e-7  # of the loudest microphone's power
 
 
 cdef class MicrophoneCheck:
-    def __init__(self, int mics, int first, int end, int overlap, int remembered, tuning):
-        self.tuning = tuning
-        self.memory, self.mics, self.first, self.end = Memory(), mics, first, end
+    def __init__(self, int mics, int bins, int overlap, int remembered, tuning):
+        self.memory, self.tuning, self.mics, self.bins = Memory(), tuning, mics, bins
         self.overlap, self.filling, self.remembered = overlap, overlap, remembered
         self.recent = self.memory.rows(mics, remembered)
         cdef int mic, i
@@ -21,17 +19,16 @@ cdef class MicrophoneCheck:
             for i in range(remembered):
                 self.recent[mic][i] = UNKNOWN
 
-    cdef bint two_work(self, float** re, float** im, bint lively) noexcept nogil:
-        """Whether the first microphone and another work throughout a frame. Ask of every frame."""
-        cdef float power[MAX_ORDER]
-        cdef float own, loudest = 0
-        cdef int mic, f
+    cdef bint two_work(
+        self, float** re, float** im, const float* power, bint lively
+    ) noexcept nogil:
+        """Whether the first microphone and another work throughout a frame. Ask of every frame,
+        with each microphone's spectrum and its power in the bins that are judged."""
+        cdef float loudest = 0
+        cdef int mic
         cdef bint two = False
         for mic in range(self.mics):
-            own = 0
-            for f in range(self.first, self.end):
-                own += re[mic][f] * re[mic][f] + im[mic][f] * im[mic][f]
-            power[mic], loudest = own, max(loudest, own)
+            loudest = max(loudest, power[mic])
         self.filling = self.overlap if loudest < SILENT else max(0, self.filling - 1)
         self.next = (self.next + 1) % self.remembered
         for mic in range(self.mics):
@@ -64,7 +61,7 @@ cdef class MicrophoneCheck:
         """Of the first: whether their difference has less than the `least` power."""
         cdef float real, imaginary, difference = 0
         cdef int f
-        for f in range(self.first, self.end):
+        for f in range(self.bins):
             real, imaginary = re[mic][f] - re[0][f], im[mic][f] - im[0][f]
             difference += real * real + imaginary * imaginary
             if difference > least:

@@ -11,6 +11,7 @@ from libc.string cimport memset
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.core cimport State, tile_of
 from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE
+from streamsep._native.ilrma.vectors cimport dot
 
 import numpy as np
 
@@ -113,7 +114,7 @@ cdef class Voices:
     cdef void describe(self, int t, float* cepstrum) noexcept nogil:
         """From the microphones' summed power, in all low bands but the lowest."""
         cdef State* s = self.envelopes.s
-        cdef int band, tile, i, term, size = 2 * TILE * s.mics
+        cdef int band, tile, term, size = 2 * TILE * s.mics
         cdef const int* edges = self.envelopes.edges + 1
         cdef const float* x
         cdef float power, floor = 1e-20
@@ -121,16 +122,13 @@ cdef class Voices:
             power = 0
             for tile in range(edges[band], edges[band + 1]):
                 x = tile_of(s, s.x, tile) + t * size
-                for i in range(size):
-                    power += x[i] * x[i]
+                power += dot(x, x, size)
             self.levels[band] = power
             floor += self.tuning.voice_floor * power / self.bands
         for band in range(self.bands):
             self.levels[band] = logf(self.levels[band] + floor)
         for term in range(<int>TERMS):
-            cepstrum[term] = 0
-            for band in range(self.bands):
-                cepstrum[term] += self.cosines[term][band] * self.levels[band]
+            cepstrum[term] = dot(self.cosines[term], self.levels, self.bands)
 
     cdef void weigh_terms(self) noexcept nogil:
         cdef int term, n, i
