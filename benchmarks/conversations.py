@@ -1,16 +1,19 @@
-"""Conversations that the yardstick's suites lack, drawn at random from its corpus.
+"""Conversations that the quality suites lack, drawn at random from their full corpus.
 
-    python benchmarks/conversations.py YARDSTICK [--seed 0] [--scenes 12] [KIND...]
+    python -m benchmarks.conversations CORPUS [--seed 0] [--scenes 12] [KIND...]
+                                       [--tune NAME=VALUE] [--without RULE]
 
 A talker's home is the output that mostly carries them. They are astray while another output is
 3 dB louder, and have swapped if that lasts for 1.5 s of their speech in a row. That is judged once
 they have spoken for 3 s, in the moments when they speak alone. The gain is in SI-SDR, from when
 all have spoken for 3 s.
+
+The last two options can be repeated. Their names are those of streamsep/nodes/_ilrma_tuning.py.
 """
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import groupby, permutations
 from pathlib import Path
 
@@ -21,6 +24,7 @@ from scipy import signal
 
 import streamsep
 from streamsep.cli.output import print_table
+from streamsep.nodes._ilrma_tuning import RULES, Tuning, overridden
 from streamsep.offline.scoring import gains, si_sdr
 
 RATE = 16000
@@ -59,7 +63,7 @@ KINDS = {
 HEAD = ["left90", "left45", "front", "right45", "right90"]
 
 
-class Stage:
+class SceneMaker:
     """Draws scenes: a mixture, and each talker as the first microphone hears them."""
 
     def __init__(self, corpus: Path, seed: int) -> None:
@@ -166,22 +170,41 @@ def separate(mix: Samples) -> Samples:
     return processor.process(np.pad(mix, [(0, processor.latency), (0, 0)]))[processor.latency :].T
 
 
+def changes(values: list[str], rules: list[str]) -> dict[str, float]:
+    """To the tuning, from texts NAME=VALUE and the rules to switch off."""
+    kinds = {field.name: field.type for field in fields(Tuning) if field.name not in RULES}
+    found: dict[str, float] = dict.fromkeys(rules, False)
+    for text in values:
+        name, _, value = text.partition("=")
+        try:
+            found[name] = kinds[name](value)
+        except (KeyError, ValueError):
+            raise ValueError(f"{text} does not give a tuned value a number of its kind") from None
+    return found
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("yardstick", type=Path)
+    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
     parser.add_argument("kinds", nargs="*", default=list(KINDS), help=", ".join(KINDS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=12, help="of each kind")
+    parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--without", action="append", default=[], choices=RULES)
     arguments = parser.parse_intermixed_args()
+    try:
+        changed = changes(arguments.tune, arguments.without)
+    except ValueError as error:
+        parser.error(str(error))
     rows: list[tuple[object, ...]] = [
         ("kind", "swapped", "for 3 s", "longest", "astray", "gain", "worst")
     ]
     for name in arguments.kinds:
-        stage = Stage(
-            arguments.yardstick / "corpus", 100 * arguments.seed + list(KINDS).index(name)
-        )
-        scenes = (stage.scene(KINDS[name]) for _ in range(arguments.scenes))
-        longest, astray, gain = np.array([judge(*scene, separate(scene[0])) for scene in scenes]).T
+        maker = SceneMaker(arguments.corpus, 100 * arguments.seed + list(KINDS).index(name))
+        scenes = (maker.scene(KINDS[name]) for _ in range(arguments.scenes))
+        with overridden(**changed):
+            results = [judge(*scene, separate(scene[0])) for scene in scenes]
+        longest, astray, gain = np.array(results).T
         swapped = (np.count_nonzero(longest >= seconds) for seconds in (1.5, 3))
         figures = f"{astray.mean():.1%}", f"{gain.mean():.1f}", f"{gain.min():.1f}"
         rows.append((name, *swapped, longest.max(), *figures))

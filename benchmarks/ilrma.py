@@ -1,10 +1,10 @@
 """ILRMA's speed beside pyroomacoustics' and ssspy's, on one thread.
 
     pip install pyroomacoustics ssspy
-    python benchmarks/ilrma.py YARDSTICK
+    python -m benchmarks.ilrma CORPUS
 
-YARDSTICK is the folder with yardstick.py and peer_separators.py. Its first talker scene is used for
-the whole commands; iterations are timed on 30 s of a busy signal at 16 kHz, with 4 bases.
+The first scene of the suite `talkers` is used for the whole commands; iterations are timed on 30 s
+of a busy signal at 16 kHz, with 4 bases.
 """
 
 import argparse
@@ -24,6 +24,7 @@ import pyroomacoustics
 from numpy.typing import NDArray
 from ssspy.bss.ilrma import GaussILRMA
 
+from benchmarks.quality.suites import scenes
 from streamsep._native.ilrma.core import WholeFile
 from streamsep.cli.output import print_table
 from streamsep.offline.ilrma import iterate
@@ -93,23 +94,22 @@ def command_seconds(*command: object) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def whole_commands(yardstick: Path) -> None:
-    listing = [sys.executable, str(yardstick / "yardstick.py"), "talkers"]
-    mix = Path(subprocess.check_output(listing, text=True).splitlines()[0], "mix.wav")
+def whole_commands(corpus: Path) -> None:
+    mix = next(scenes(corpus, "talkers"))[0] / "mix.wav"
     with tempfile.TemporaryDirectory() as folder:
         files = mix, Path(folder, "out.wav")
         render = ("-m", "streamsep", "render", "two-talkers", *files)
         own = min(command_seconds(*render) for _ in range(3))
-        other = command_seconds(yardstick / "peer_separators.py", "ilrma", *files)
+        other = command_seconds("-m", "benchmarks.quality.peers", "ilrma", *files)
     print(f"render: {own:.2f} s; the peer's whole-file ILRMA: {other:.2f} s; {own / other:.3f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("yardstick", type=Path)
+    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
     parser.add_argument("--channels", type=int, nargs="*", default=[2, 3, 4, 8])
     arguments = parser.parse_args()
-    whole_commands(arguments.yardstick)
+    whole_commands(arguments.corpus)
     titles = ["channels", "streamsep", "pyroomacoustics", "ssspy", "GFLOP/s"]
     print_table([titles, *map(iteration_row, arguments.channels)])
 

@@ -1,18 +1,18 @@
 """Multi-resolution ILRMA at the settings of Hosotani (2022), on the thesis' songs 3 and 9.
 
-    python benchmarks/sidelobes.py YARDSTICK
+    python -m benchmarks.sidelobes CORPUS
 
-YARDSTICK is the folder with yardstick.py. Each figure is the mean SDR improvement over some seeds.
+Each figure is the mean SDR improvement over some seeds.
 """
 
 import argparse
-import importlib
-import sys
 from pathlib import Path
 
 import numpy as np
 
 import streamsep
+from benchmarks.quality import suites, trials
+from benchmarks.quality.audio import RATE, read
 
 THESIS = {
     "window_ms": 256,
@@ -27,22 +27,20 @@ LEVELS_DB = [(60, 60), (70, 70), (50, 60), (70, 120)]  # the spatial model's, th
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("yardstick", type=Path)
+    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    sys.path.insert(0, str(arguments.yardstick))
-    yardstick = importlib.import_module("yardstick")
-    for folder, scene in yardstick.scenes(arguments.yardstick / "corpus", "songs"):
+    for folder, scene in suites.scenes(arguments.corpus, "songs"):
         if folder.name not in ("song3", "song9"):
             continue
-        mix = yardstick.read(folder / "mix.wav")
+        mix = read(folder / "mix.wav")
         for spatial, source in LEVELS_DB:
             settings = THESIS | {"sidelobe_db": spatial, "source_sidelobe_db": source}
             outputs = (
-                streamsep.separate("ilrma", mix, yardstick.RATE, settings=settings | {"seed": seed})
+                streamsep.separate("ilrma", mix, RATE, settings=settings | {"seed": seed})
                 for seed in range(arguments.seeds)
             )
-            scores = [yardstick.score(folder, scene, y.astype(float))["sdri"] for y in outputs]
+            scores = [trials.score(folder, scene, y.astype(float))["sdri"] for y in outputs]
             spread = f"{min(scores):.1f} to {max(scores):.1f}"
             print(f"{folder.name} {spatial}/{source}: {np.mean(scores):.1f} ({spread})", flush=True)
 

@@ -1,8 +1,8 @@
 """Every tuned value of ILRMA, and a switch for each of its rules. These are not for users: a
 benchmark or a test changes them with `overridden`.
 
-Times ending in _s count the sound that the learner keeps, so pauses do not count, except where the
-mask or `recent_s` is concerned. The kernels' copies are declared in cext/ilrma/*/tuning.pxd.
+The learner's times count only the sound that it keeps, so not pauses; `recent_s` and `job_ms` are
+the exceptions. The kernels' copies of the values are declared in cext/ilrma/*/tuning.pxd.
 """
 
 from collections.abc import Iterator

@@ -2,7 +2,7 @@ import numpy as np
 
 import streamsep
 from tests.reference import ilrma as reference
-from tests.support import RATE, aligned, noise
+from tests.support import RATE, aligned, noise, placed, speech
 
 LEFT, RIGHT = (0, 3), (0, -2)
 BINS, FRAMES, BIN_HZ = 256, 120, 31.25
@@ -23,6 +23,24 @@ def during(seconds, *spans):
 def mixed(*images):
     mix = sum(images) + noise(*images[0].shape, seed=9, level=1e-4)
     return mix.astype(np.float32), np.array([image[:, 0] for image in images])
+
+
+def moving_in_turns(first_goes_to):
+    """Two take turns for 48 s. At 25 s the second goes to the first's side."""
+    turns = [
+        [(0, 5), (10, 15), (20, 25), (32, 38), (44, 48)],
+        [(5, 10), (15, 20), (25, 32), (38, 44)],
+    ]
+    early, images = during(48, (0, 25)), []
+    for talker, places in enumerate([(LEFT, first_goes_to), (RIGHT, (0, 6))]):
+        words = speech(talker, 48) * during(48, *turns[talker])
+        images.append(
+            sum(
+                placed(words * when, place, talker + 2 * (place != places[0]))
+                for when, place in zip((early, 1 - early), places, strict=True)
+            )
+        )
+    return mixed(*images)[0]
 
 
 def levels_db(y, start, end):

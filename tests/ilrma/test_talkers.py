@@ -10,7 +10,7 @@ from scipy import signal
 import streamsep
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
-from tests.ilrma.scenes import levels_db, mixed, split
+from tests.ilrma.scenes import LEFT, RIGHT, levels_db, mixed, split
 from tests.support import (
     RATE,
     improvement,
@@ -197,6 +197,24 @@ def test_the_knobs_and_meters(talk):
     assert history_after("window_s", 4) == frozen
     assert history_after("freeze", False) == pytest.approx(4, abs=0.1)
     assert history_after("relearn", True) < 1.1
+
+
+@pytest.mark.slow
+def test_a_move_while_follow_is_off_is_no_news_when_it_is_on_again():
+    graph, engine, slot = running()
+    graph.set("split.window_s", 8)
+    voices = speech(0, 48), speech(1, 48)
+    here, there = (
+        mixed(placed(voices[0], LEFT, 0), placed(voices[1], place, seed))[0]
+        for seed, place in [(1, RIGHT), (2, (0, 0.5))]
+    )
+    engine.process(here[: 10 * RATE])
+    graph.set("split.follow", False)
+    engine.process(there[10 * RATE : 40 * RATE])
+    graph.set("split.follow", True)
+    for second in np.split(there[40 * RATE :], 8):
+        engine.process(second)
+        assert slot.node.meters()["history_s"][0] > 7.5
 
 
 @pytest.mark.parametrize(("level", "held_s"), [(1e-4, (0.5, 1.2)), (0.05, (2, 3.1))])

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.ilrma.scenes import LEFT, RIGHT, during, levels_db, mixed, split
+from tests.ilrma.scenes import LEFT, levels_db, moving_in_turns, split
 from tests.reference import ilrma as reference
-from tests.support import placed, speech
 
 BINS, BIN_HZ, FRAMES_PER_S = 512, 15.625, 14
 TOO_NEW = 35  # of the newest frames, which are no examples
@@ -91,20 +90,7 @@ def test_distances_follow_their_frames_when_the_history_shrinks(handles):
 
 @pytest.mark.parametrize("first_goes_to", [LEFT, (0, -3)], ids=["one moves", "both move"])
 def test_a_talker_who_moves_in_silence_to_the_others_side_keeps_their_output(first_goes_to):
-    turns = [
-        [(0, 5), (10, 15), (20, 25), (32, 38), (44, 48)],
-        [(5, 10), (15, 20), (25, 32), (38, 44)],
-    ]
-    early, images = during(48, (0, 25)), []
-    for talker, places in enumerate([(LEFT, first_goes_to), (RIGHT, (0, 6))]):
-        words = speech(talker, 48) * during(48, *turns[talker])
-        images.append(
-            sum(
-                placed(words * when, place, talker + 2 * (place != places[0]))
-                for when, place in zip((early, 1 - early), places, strict=True)
-            )
-        )
-    y = split(mixed(*images)[0])
+    y = split(moving_in_turns(first_goes_to))
     own = levels_db(y, 20, 25).argmax()
     for output, spans in [(own, [(35, 38), (44.3, 48)]), (1 - own, [(28, 32), (38.3, 44)])]:
         for span in spans:
