@@ -1,128 +1,70 @@
-"""Reading sound files, also damaged ones."""
+"""Reading sound files. Their contents decide how."""
 
-import io
 import math
-import os
-import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
-from streamsep.files.damage import UnfinishedWav, UnmeasuredMp3, is_cut_short, missing_size_at
+from streamsep.files import joins
+from streamsep.files.ffmpeg import FfmpegSource, demuxer_for
+from streamsep.files.sndfile import SndfileSource
+from streamsep.files.source import READ_SAMPLES, Blocks, Source
 
-_UNKNOWN_LENGTH = 1 << 62
-_UNRECOGNISED = 1
-_READ_SAMPLES = 1 << 16
 _BLOCK = 1 << 14
-
-
-class Source(soundfile.SoundFile):
-    """A sound file that is read from start to end."""
-
-    path: Path
-    damaged = False
-    counted: int | None = None  # frames, where the header does not say
-
-    @property
-    def frames(self) -> int:
-        return super().frames if self.counted is None else self.counted
-
-    @property
-    def mended(self) -> bool:
-        """Whether it is read through one of our own file objects."""
-        return isinstance(self.name, io.FileIO)
-
-    def seekable(self) -> bool:
-        """Otherwise soundfile seeks after each read, which fails near the end of a cut file."""
-        return False
-
-    def close(self) -> None:
-        super().close()
-        if self.mended:
-            self.name.close()
+_STARTS = {b"RIFF": joins.wav_starts, b"fLaC": joins.flac_starts, b"OggS": joins.ogg_starts}
+_OTHER_FORMATS = (b"FORM", b"RF64", b"riff", b"caff")
 
 
 def open_audio(path: Path) -> Source:
-    source = _opened(path)
-    if source.frames >= _UNKNOWN_LENGTH:
-        with _opened(path) as scout:
-            source.counted = sum(map(len, _decoded(scout, _READ_SAMPLES // scout.channels)))
-    return source
-
-
-def blocks_of(source: Source, frames: int) -> Iterator[NDArray[np.float32]]:
-    """Blocks of frames by channels. A damaged file gives what it holds, and then a warning."""
-    done = 0
-    for piece in _decoded(source, frames * max(1, _READ_SAMPLES // source.channels // frames)):
-        done += len(piece)
-        yield from (piece[start : start + frames] for start in range(0, len(piece), frames))
-    if source.damaged or done < source.frames:
-        seconds = done / source.samplerate
-        message = f"{source.path} is truncated or damaged; using the {seconds:.3f} s that it holds"
-        warnings.warn(message, stacklevel=2)
-
-
-def read_audio(path: Path, seconds: float | None = None) -> tuple[NDArray[np.float32], int]:
-    """Frames by channels, and the rate: of the whole file, or of its first `seconds`."""
-    with open_audio(path) as source:
-        frames = None if seconds is None else math.ceil(seconds * source.samplerate)
-        count = None if frames is None else math.ceil(frames / _BLOCK)
-        blocks = islice(blocks_of(source, _BLOCK), count)
-        nothing = np.empty((0, source.channels), np.float32)
-        return np.concatenate([nothing, *blocks])[:frames], source.samplerate
-
-
-def _opened(path: Path) -> Source:
     try:
         if not path.is_file():
             problem = "it is not a regular file" if path.exists() else "there is no such file"
             raise StreamsepError(f"cannot read {path}: {problem}")
         if not path.stat().st_size:
             raise StreamsepError(f"cannot read {path} as audio: the file has no bytes")
-        size_at = missing_size_at(path)
         if path.suffix.lower() == ".raw":
             raise StreamsepError(f"cannot read {path}: raw audio does not say its format")
-        # As text, soundfile fails on a name from another code page.
-        source = Source(UnfinishedWav(path, size_at) if size_at else os.fsencode(path))
-        if source.format == "MP3":
-            with suppress(soundfile.LibsndfileError):
-                guessed, source = source, _aside(Source, UnmeasuredMp3(path))
-                guessed.close()
+        return _by_contents(path)
     except OSError as error:
         raise StreamsepError(f"cannot read {path}: {error.strerror}") from None
-    except soundfile.LibsndfileError as error:
-        reason = f"its header is damaged ({error.error_string.rstrip('.')})"
-        if error.code == _UNRECOGNISED:
-            reason = "it is not WAV, FLAC, Ogg, MP3 or AIFF; convert it to one of them"
-        raise StreamsepError(f"cannot read {path} as audio: {reason}") from None
-    source.path, source.damaged = path, bool(size_at) or is_cut_short(source)
-    return source
 
 
-def _decoded(source: Source, frames: int) -> Iterator[NDArray[np.float32]]:
-    while True:
-        # A read that fails does not say how far it came, but what it left unwritten does.
-        room = np.full((frames, source.channels), np.nan, np.float32)
-        try:
-            piece = _aside(source.read, out=room) if source.mended else source.read(out=room)
-        except soundfile.LibsndfileError:
-            source.damaged = True
-            yield room[: np.count_nonzero(~np.isnan(room[:, -1]))]
-            return
-        if not len(piece):
-            return
-        yield piece
+def blocks_of(source: Source, frames: int) -> Blocks:
+    """Blocks of frames by channels. A damaged file gives what it holds, and then a warning."""
+    at_once = 1 if source.once_only else max(1, READ_SAMPLES // source.channels // frames)
+    for piece in source.pieces(frames * at_once):
+        yield from (piece[start : start + frames] for start in range(0, len(piece), frames))
 
 
-def _aside(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """On this thread, Ctrl-C within a call from libsndfile would pass for the end of the file."""
-    with ThreadPoolExecutor(1) as other:
-        return other.submit(work, *arguments, **options).result()
+def samples_of(source: Source, seconds: float | None = None) -> NDArray[np.float32]:
+    """Frames by channels: all, or those of the first `seconds`."""
+    frames = math.inf if seconds is None else math.ceil(seconds * source.samplerate)
+    blocks, done = [np.empty((0, source.channels), np.float32)], 0
+    for block in blocks_of(source, _BLOCK):
+        blocks.append(block[: min(len(block), frames - done)])
+        if (done := done + len(block)) >= frames:
+            break
+    return np.concatenate(blocks)
+
+
+def read_audio(path: Path, seconds: float | None = None) -> tuple[NDArray[np.float32], int]:
+    """The samples of a file, and its rate."""
+    with open_audio(path) as source:
+        return samples_of(source, seconds), source.samplerate
+
+
+def _by_contents(path: Path) -> Source:
+    with path.open("rb") as file:
+        file.seek(joins.after_tags(file))
+        head = file.read(12)
+        if find_starts := _STARTS.get(head[:4]):
+            return SndfileSource(path, [0, *find_starts(file)[1:]], is_mp3=False)
+        if demuxer := demuxer_for(head):
+            return FfmpegSource(path, demuxer)
+        # An MP3 that was cut from a stream begins anywhere, so only its name tells.
+        named_mp3 = path.suffix.lower() == ".mp3" and not head.startswith(_OTHER_FORMATS)
+        if (named_mp3 or head.startswith(b"\xff")) and (starts := joins.mp3_starts(file)):
+            return SndfileSource(path, starts, is_mp3=True)
+    return SndfileSource(path, [0], is_mp3=False)

@@ -5,12 +5,14 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
 from streamsep.errors import Failure, StreamsepError
+from streamsep.files.pipes import PIPE, PipeTarget
 from streamsep.files.saving import replacing
 
 # By the end of the name: libsndfile's format, and its encoding unless another is asked for.
@@ -85,10 +87,25 @@ def create_audio(
             ]
             target = Target(path, files)
             yield target
-    if target.peak > 1:
-        over = 20 * np.log10(target.peak)
+    _warn_of_clipping(path, target.peak)
+
+
+@contextmanager
+def send_audio(
+    pipe: BinaryIO, rate: int, channels: int, *, bits: str | None = None, frames: int = 0
+) -> Iterator[PipeTarget]:
+    """WAV on a pipe. `frames` is the length to announce, if it is known."""
+    _, encoding = _format_of(PIPE.with_suffix(".wav"), bits)
+    width = None if encoding == "FLOAT" else _SAMPLE_BYTES[encoding]
+    yield (target := PipeTarget(pipe, rate, channels, width, frames))
+    _warn_of_clipping(PIPE, target.peak)
+
+
+def _warn_of_clipping(path: Path, peak: float) -> None:
+    if peak > 1:
+        over = 20 * np.log10(peak)
         message = f"{path} is clipped by {over:.1f} dB; lower the level, or write a float .wav"
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=4)
 
 
 def _format_of(path: Path, bits: str | None) -> tuple[str, str]:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
+from streamsep.files.mixdown import mixed_down
 from streamsep.stft import cut_frames, transform
 
 LEAST_S = 0.5
@@ -63,7 +64,7 @@ def read_lesson(paths: Sequence[Path]) -> Lesson:
     clips = []
     for file, seconds in zip(files, lengths, strict=True):
         samples, own_rate = read_audio(file, share * seconds if share < 1 else None)
-        clip = _mono(samples)
+        clip = mixed_down(np.nan_to_num(samples, copy=False, nan=0, posinf=0, neginf=0), file)
         if len(clip) and (level := clip.std(dtype=np.float64)) > _SILENT_RMS:
             clips.append(_resample((clip / level).astype(np.float32), own_rate, rate))
     _check_enough(clips, rate, ", ".join(map(str, paths[:3])) + ", ..." * (len(paths) > 3))
@@ -99,7 +100,9 @@ def is_audio_file(path: Path) -> bool:
 def _audio_suffixes() -> set[str]:
     from soundfile import available_formats
 
-    return {"AIF", "AIFC", "OGA", "OPUS", *available_formats()} - {"RAW"}
+    from streamsep.files.ffmpeg import SUFFIXES
+
+    return {"AIF", "AIFC", "OGA", "OPUS", *available_formats(), *SUFFIXES} - {"RAW"}
 
 
 def _rate_and_seconds(file: Path) -> tuple[int, float]:
@@ -107,15 +110,6 @@ def _rate_and_seconds(file: Path) -> tuple[int, float]:
 
     with open_audio(file) as source:
         return source.samplerate, source.frames / source.samplerate
-
-
-def _mono(samples: NDArray[np.float32]) -> NDArray[np.float32]:
-    samples = np.nan_to_num(samples, copy=False, nan=0, posinf=0, neginf=0)
-    if not len(samples):
-        return samples[:, 0]
-    mono, levels = samples.mean(axis=1), samples.std(axis=0, dtype=np.float64)
-    # Channels of opposite polarity cancel in the mean.
-    return mono if mono.std(dtype=np.float64) > 0.1 * levels.max() else samples[:, levels.argmax()]
 
 
 def _check_enough(clips: Sequence[NDArray[np.float32]], rate: int, name: str) -> None:

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from streamsep.arrays import as_float32, as_frames
 from streamsep.errors import StreamsepError, counted, suggest
+from streamsep.files.mixdown import mixed_down
 from streamsep.memory import in_words
 from streamsep.nodes.table import MAX_CHANNELS, TEACH
 from streamsep.offline import METHODS
@@ -67,7 +68,7 @@ class Task:
         if audio.shape[1] > self.job.channels:
             message = f"{self.method.name} takes one channel, so it separates the channels' mean"
             warnings.warn(message, stacklevel=3)
-            audio = audio @ np.full((audio.shape[1], 1), 1 / audio.shape[1], np.float32)
+            audio = mixed_down(audio, "the input")[:, None]
         peak = max(audio.max(initial=0), -audio.min(initial=0))
         if not peak:
             return np.zeros((len(audio), self.outputs), np.float32)

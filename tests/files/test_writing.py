@@ -28,8 +28,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_the_name_and_the_bits_choose_the_format(tmp_path, name, bits, kind, encoding, frames):
     with create_audio(tmp_path / name, 8000, 2, bits=bits) as target:
         target.write(steps(frames))
-    with open_audio(tmp_path / name) as source:
-        assert (source.format, source.subtype, source.frames) == (kind, encoding, frames)
+    info = soundfile.info(os.fsencode(tmp_path / name))
+    assert (info.format, info.subtype) == (kind, encoding)
+    assert open_audio(tmp_path / name).frames == frames
     np.testing.assert_array_equal(read_audio(tmp_path / name)[0], steps(frames))
 
 

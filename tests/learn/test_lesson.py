@@ -10,7 +10,8 @@ from tests.support import noise
 
 def test_channels_of_opposite_polarity_do_not_cancel(tmp_path):
     soundfile.write(tmp_path / "a.wav", noise(16000) * [1, -1], 16000, "FLOAT")
-    assert lesson.read_lesson([tmp_path / "a.wav"]).clips[0].std() == pytest.approx(1)
+    with pytest.warns(UserWarning, match=r"channel 2 of .*a\.wav is inverted"):
+        assert lesson.read_lesson([tmp_path / "a.wav"]).clips[0].std() == pytest.approx(1)
 
 
 def test_a_long_lesson_is_cut_with_a_warning(tmp_path, monkeypatch):
