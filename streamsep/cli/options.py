@@ -39,6 +39,9 @@ Bits = Annotated[
 Stems = Annotated[
     bool, typer.Option("--stems", help="Write a file for each channel: OUT-1.wav, OUT-2.wav...")
 ]
+Align = Annotated[
+    bool, typer.Option("--align", help="Remove delay and drift between the channels of a file.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

@@ -1,16 +1,21 @@
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from streamsep.cli.options import Bits, PresetName, Settings, Stems, Teach, chosen_preset
+from streamsep.cli.options import Align, Bits, PresetName, Settings, Stems, Teach, chosen_preset
 from streamsep.cli.output import progress
 
 
 def render(
     preset: PresetName,
-    source: Annotated[Path, typer.Argument(metavar="IN", help="The sound file to read.")],
-    target: Annotated[Path, typer.Argument(metavar="OUT", help="The sound file to write.")],
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="IN...", help="A sound file, one from each recorder, or -."),
+    ],
+    target: Annotated[str, typer.Argument(metavar="OUT", help="The sound file to write, or -.")],
+    align: Align = False,
     block: Annotated[
         int, typer.Option(metavar="FRAMES", min=1, max=1 << 20, help="Frames at a time.")
     ] = 16384,
@@ -27,38 +32,43 @@ def render(
     teach: Teach = None,
 ) -> None:
     """Stream a file through a preset, exactly as it would sound live."""
+    from streamsep.cli.sound_files import open_inputs, open_output, paths_among, rereadable
     from streamsep.control.automation import read_automation
     from streamsep.control.mapping import read_bindings
-    from streamsep.files.reading import blocks_of, open_audio
-    from streamsep.files.writing import create_audio
+    from streamsep.files.reading import blocks_of
     from streamsep.learn.teach import progress_shown
+    from streamsep.offline.aligning import AlignedSource, timing_checked
     from streamsep.offline.plot import Spectrogram, check_plot, draw
+    from streamsep.offline.polarity import sums_to_mono, upright
     from streamsep.offline.rendering import rendered
     from streamsep.preset.plan import Graph
 
     described = chosen_preset(preset, settings, teach)
-    inputs = [source, *described.files, *filter(None, [automation])]
+    inputs = [*paths_among(sources), *described.files, *filter(None, [automation])]
     if plot:
         check_plot(plot, inputs)
-    with open_audio(source) as audio:
+    with ExitStack() as opened:
+        audio = opened.enter_context(open_inputs(sources, align))
         with progress_shown(progress):
             graph = Graph(described, audio.samplerate, audio.channels)
         bindings, rate, outputs = read_bindings(graph), graph.rate, len(graph.outputs)
         cues = read_automation(automation, graph, bindings) if automation else ()
+        if plot or sums_to_mono(graph):
+            audio = opened.enter_context(rereadable(audio))
         blocks = blocks_of(audio, block)
+        if sums_to_mono(graph):
+            blocks = upright(blocks, audio)
+        if described.inputs[0] > 1 and not isinstance(audio, AlignedSource):
+            blocks = timing_checked(blocks, rate, audio.channels)
         if plot:
             before, after = (Spectrogram(rate, n, audio.frames) for n in (audio.channels, outputs))
             pieces = after.passing(rendered(graph, before.passing(blocks), cues))
         else:
             pieces = rendered(graph, blocks, cues)
-        with (
-            create_audio(
-                target, rate, outputs, inputs, bits=bits, frames=audio.frames, stems=stems
-            ) as output,
-            progress(source.name) as advance,
-        ):
+        output = opened.enter_context(open_output(target, audio, outputs, inputs, bits, stems))
+        with progress(audio.path.name) as advance:
             for piece in pieces:
                 output.write(piece)
-                advance(output.frames / max(1, audio.frames))
+                advance(output.frames / audio.frames if audio.frames else 0)
     if plot:
-        draw(plot, f"{source.name} through {described.name}", before, after)
+        draw(plot, f"{audio.path.name} through {described.name}", before, after)

@@ -106,7 +106,7 @@ def _usage(text):
         flags |= dict.fromkeys(names, flag | ({"repeats": True} if "Repeatable" in about else {}))
         required += names[-1:] if "required]" in about else []
     least = sum("required]" in about for about in arguments.values())
-    most = math.inf if any(name.endswith("...") for name in arguments) else len(arguments)
+    most = math.inf if any("..." in name for name in arguments) else len(arguments)
     return {"arguments": _span(least, most), "flags": flags, "required": required}
 
 
