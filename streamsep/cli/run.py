@@ -52,9 +52,16 @@ def run(
         list[str] | None,
         typer.Option(metavar="PORT|virtual", help="Part of a MIDI input's name. Repeatable."),
     ] = None,
+    midi_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PORT|virtual", help="Send changes to this MIDI output. Repeatable."),
+    ] = None,
     osc: Annotated[
         str | None,
         typer.Option(metavar="[ADDRESS:]PORT", help="Listen for OSC, by default on loopback."),
+    ] = None,
+    osc_reply: Annotated[
+        str | None, typer.Option(metavar="[ADDRESS:]PORT", help="Send changes there as OSC.")
     ] = None,
     record: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Record the outputs as WAV.")
@@ -81,5 +88,7 @@ def run(
         raise StreamsepError("--virtual-mic is the output, so leave out --output")
     programs = read_programs(presets, parse_settings(settings), teach or ())
     request = RouteRequest(source, output, input_channels, rate, buffer_ms, loop, virtual_mic)
-    options = Options(ceiling_db, midi or (), osc, record, record_inputs, seconds)
+    options = Options(
+        ceiling_db, midi or (), osc, record, record_inputs, seconds, midi_out or (), osc_reply
+    )
     run_in_foreground(programs, request, options, dashboard=not no_ui)

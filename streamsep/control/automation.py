@@ -1,5 +1,6 @@
 """A MIDI file, played through a preset's mappings ahead of time."""
 
+import io
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -56,7 +57,7 @@ def _messages(path: Path) -> Iterator[tuple[float, list[int]]]:
     if not path.is_file():
         raise StreamsepError(f"there is no MIDI file {path}")
     try:
-        file = mido.MidiFile(path, clip=True)
+        file = mido.MidiFile(file=io.BytesIO(_known_chunks(path.read_bytes())), clip=True)
         merged = mido.merge_tracks(file.tracks)
     except Exception as error:  # mido raises many kinds
         reason = str(error) or "it ends too early"
@@ -70,6 +71,17 @@ def _messages(path: Path) -> Iterator[tuple[float, list[int]]]:
             tempo = message.tempo
         elif not message.is_meta:
             yield seconds, message.bytes()
+
+
+def _known_chunks(content: bytes) -> bytes:
+    """The header and the tracks. The standard has readers skip any other chunk; mido does not."""
+    kept, start = [], 0
+    while start < len(content):
+        end = start + 8 + int.from_bytes(content[start + 4 : start + 8], "big")
+        if not start or content.startswith(b"MTrk", start):
+            kept.append(content[start:end])
+        start = end
+    return b"".join(kept)
 
 
 def _tick(division: int, tempo: int) -> float:

@@ -13,7 +13,7 @@ from streamsep.preset.document import Item
 from streamsep.preset.plan import Graph
 
 BUTTONS = ("toggle", "momentary", "trigger")
-ENCODERS = ("relative", "relative-offset", "relative-signed")
+ENCODERS = ("relative", "relative-offset", "relative-signed")  # learn prefers the earlier
 
 OPTIONS = {
     param.name: param

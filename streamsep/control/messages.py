@@ -1,4 +1,4 @@
-"""From MIDI bytes to the moves of controls."""
+"""From MIDI bytes to the moves of controls, and back."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,11 +7,13 @@ from typing import NamedTuple
 # Each kind of control, with its highest number.
 KINDS = {"cc": 127, "cc14": 31, "nrpn": 16383, "note": 127, "bend": 0}
 PROGRAM = "program"
+FINE_STEPS = 16383  # of a control of 14 bits
+RESET_CONTROLLERS = 121
 
 _NOTE_OFF, _NOTE_ON, _CONTROL_CHANGE, _PROGRAM_CHANGE, _PITCH_BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 _DATA_HIGH, _DATA_LOW, _DATA_UP, _DATA_DOWN = 6, 38, 96, 97
 _NRPN_LOW, _NRPN_HIGH, _RPN_LOW, _RPN_HIGH = 98, 99, 100, 101
-_FULL, _CENTRE = 16383, 8192
+_CENTRE = 8192
 
 
 class Control(NamedTuple):
@@ -26,6 +28,7 @@ class Move(NamedTuple):
     control: Control
     channel: int  # counted from 1
     position: float  # from 0 to 1
+    steps: int = 0  # 1 for Data Increment, -1 for Data Decrement
 
     @property
     def pressed(self) -> bool:
@@ -50,7 +53,11 @@ class Decoder:
             return []
         status, channel = message[0] & 0xF0, message[0] & 0x0F
         found = self._controls(status, self._channels[channel], message[1:])
-        return [Move(Control(kind, number), channel + 1, at) for kind, number, at in found]
+        steps = {_DATA_UP: 1, _DATA_DOWN: -1}.get(message[1], 0)
+        return [
+            Move(Control(kind, number), channel + 1, at, steps if kind == "nrpn" else 0)
+            for kind, number, at in found
+        ]
 
     def _controls(
         self, status: int, state: _Channel, data: Sequence[int]
@@ -71,28 +78,50 @@ class Decoder:
         return []
 
 
+def encoded(move: Move) -> list[tuple[int, int, int]]:
+    """The messages that put a control at this position."""
+    (kind, number), channel = move.control, move.channel - 1
+    coarse = round(move.position * 127)
+    high, low = divmod(round(move.position * FINE_STEPS), 128)
+    if kind == "note":
+        return [(_NOTE_ON | channel, number, coarse)]
+    if kind == "bend":
+        return [(_PITCH_BEND | channel, low, high)]
+    values = {
+        "cc": {number: coarse},
+        "cc14": {number: high, number + 32: low},
+        "nrpn": {
+            _NRPN_HIGH: number >> 7,
+            _NRPN_LOW: number & 127,
+            _DATA_HIGH: high,
+            _DATA_LOW: low,
+        },
+    }[kind]
+    return [(_CONTROL_CHANGE | channel, *pair) for pair in values.items()]
+
+
 def _pair(state: _Channel, number: int) -> list[tuple[str, int, float]]:
     """A new upper half clears the lower one."""
     if number < 32:
-        return [("cc14", number, (state.values[number] << 7) / _FULL)]
+        return [("cc14", number, (state.values[number] << 7) / FINE_STEPS)]
     if number < 64 and number - 32 in state.values:
         whole = state.values[number - 32] << 7 | state.values[number]
-        return [("cc14", number - 32, whole / _FULL)]
+        return [("cc14", number - 32, whole / FINE_STEPS)]
     return []
 
 
 def _nrpn(state: _Channel, number: int) -> list[tuple[str, int, float]]:
     if number in (_NRPN_LOW, _NRPN_HIGH):
         state.nrpn = state.values.get(_NRPN_HIGH, 0) << 7 | state.values.get(_NRPN_LOW, 0)
-    elif number in (_RPN_LOW, _RPN_HIGH):
+    elif number in (_RPN_LOW, _RPN_HIGH, RESET_CONTROLLERS):
         state.nrpn = None
     elif state.nrpn is not None and number in (_DATA_HIGH, _DATA_LOW, _DATA_UP, _DATA_DOWN):
         before, value = state.data.get(state.nrpn, 0), state.values[number]
         state.data[state.nrpn] = {
             _DATA_HIGH: value << 7,
             _DATA_LOW: before & ~127 | value,
-            _DATA_UP: min(before + 1, _FULL),
+            _DATA_UP: min(before + 1, FINE_STEPS),
             _DATA_DOWN: max(before - 1, 0),
         }[number]
-        return [("nrpn", state.nrpn, state.data[state.nrpn] / _FULL)]
+        return [("nrpn", state.nrpn, state.data[state.nrpn] / FINE_STEPS)]
     return []

@@ -1,52 +1,110 @@
-"""The thread that listens to MIDI."""
+"""The thread that listens to MIDI and answers it.
 
+It makes every call to the MIDI system, from the first to the last: CoreMIDI tells of new ports only
+on the thread that called it first.
+"""
+
+import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
-from streamsep.control.messages import Decoder, Move
-from streamsep.control.ports import Port
+from streamsep.control.echoes import SEND_EVERY_S, Echoes
+from streamsep.control.mapper import Mapper
+from streamsep.control.messages import Decoder, Move, encoded
+from streamsep.control.ports import InputPort, OutputPort, Port
+from streamsep.control.surface import Surface
+from streamsep.control.target import Player
 from streamsep.workers import Report, Worker
 
 # Waking up is what costs, so ports are read often only while a control is being moved.
 _POLL_S, _IDLE_POLL_S = 0.003, 0.01
 _IDLE_AFTER_S = 0.5
 _LOOK_S = 0.25
+_OPEN_S, _CLOSE_S = 5.0, 1.0  # of waiting for the thread, which may be stuck in a library
+
+
+class MappedPlayer(Player, Protocol):
+    mapper: Mapper
+
+    def apply(self, move: Move) -> None: ...
 
 
 class MidiListener:
-    def __init__(self, wanted: Sequence[str], play: Callable[[Move], None], report: Report) -> None:
-        self.ports = [Port(name, report) for name in wanted]
-        self._decoders = [Decoder() for _ in wanted]
-        self._play = play
-        self._next_look = self._idle_from = 0.0
-        self._stale = False
-        self._poll()
+    """`inputs` and `outputs` are parts of ports' names."""
+
+    def __init__(
+        self, inputs: Sequence[str], outputs: Sequence[str], player: MappedPlayer, report: Report
+    ) -> None:
+        self._inputs = {InputPort(name, report): (Decoder(), Echoes()) for name in inputs}
+        self._outputs = [OutputPort(name, report) for name in outputs]
+        self.ports: list[Port] = [*self._inputs, *self._outputs]
+        self._player, self._surface, self._as_sent = player, Surface(), Decoder()
+        self._next_look = self._next_send = self._idle_from = 0.0
+        self._stale = self._closing = False
+        self._opened, self._closed = threading.Event(), threading.Event()
         self._worker = Worker("MIDI", self._poll, _POLL_S, report)
+        self._opened.wait(_OPEN_S)
 
     def reopen(self) -> None:
         """A port gives no sign when its JACK server has died."""
         self._stale = True
 
     def close(self) -> None:
-        if self._worker.stop():
-            for port in self.ports:
-                port.close()
+        self._closing = True
+        self._closed.wait(_CLOSE_S)
+        self._worker.stop(_POLL_S)
 
     def _poll(self) -> float:
+        if self._closing:
+            self._close_ports()
+            self._closed.set()
+            return _CLOSE_S
         now = time.monotonic()
-        for port, decoder in zip(self.ports, self._decoders, strict=True):
-            for message in port.messages():
-                for move in decoder.decode(message):
-                    self._idle_from = now + _IDLE_AFTER_S
-                    self._play(move)
+        if self._listen():
+            self._idle_from = now + _IDLE_AFTER_S
         if now >= self._next_look:
             self._look()
+        if self._outputs and now >= self._next_send:
+            self._next_send = now + SEND_EVERY_S
+            self._send_changes()
         return _POLL_S if now < self._idle_from else _IDLE_POLL_S
 
+    def _listen(self) -> bool:
+        """Says whether anything moved."""
+        moved = False
+        for port, (decoder, echoes) in self._inputs.items():
+            for message in port.messages():
+                for move in decoder.decode(message):
+                    if not echoes.is_echo((move.control, move.channel), move.position):
+                        moved = True
+                        self._surface.hear(move)
+                        self._player.apply(move)
+        return moved
+
+    def _send_changes(self) -> None:
+        bindings = self._player.mapper.bindings
+        values = {knob.address: knob.value for knob in self._player.knobs()}
+        for change in self._surface.changes(bindings, values):
+            for message in encoded(change):
+                for port in self._outputs:
+                    port.send(message)
+                for move in self._as_sent.decode(message):
+                    for _, echoes in self._inputs.values():
+                        echoes.expect((move.control, move.channel), move.position)
+
     def _look(self) -> None:
-        stale, self._stale = self._stale, False
+        if self._stale:
+            self._stale = False
+            self._close_ports()
         for port in self.ports:
-            if stale:
-                port.close()
             port.look()
+        if any(port.newly_heard for port in self._outputs):
+            self._surface.forget()
+            self._next_send = time.monotonic() + _LOOK_S
         self._next_look = time.monotonic() + _LOOK_S
+        self._opened.set()
+
+    def _close_ports(self) -> None:
+        for port in self.ports:
+            port.close()

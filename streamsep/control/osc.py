@@ -1,68 +1,93 @@
-"""Sets and reads parameters by OSC over UDP."""
+"""Sets and reads parameters by OSC over UDP, and sends their changes to a control surface."""
 
-import re
-import socket
+import struct
+import time
 from collections.abc import Iterator
 from contextlib import suppress
+from socket import socket
 from typing import Any
 
+from streamsep.control.echoes import SEND_EVERY_S, Echoes
+from streamsep.control.osc_patterns import is_pattern, matches
+from streamsep.control.osc_sockets import LARGEST_PACKET, send_despite_refusals
 from streamsep.control.target import Player
-from streamsep.errors import Failure, StreamsepError
+from streamsep.errors import StreamsepError
 from streamsep.workers import Report, Worker
 
 _BUNDLE = b"#bundle\0"
 _BUNDLE_HEADER = 16
 _MOST_COMPLAINTS = 20
-
-
-def open_socket(where: str) -> socket.socket:
-    """`where` is PORT, on loopback, or ADDRESS:PORT."""
-    host, _, port = where.rpartition(":")
-    if not re.fullmatch("[0-9]{1,5}", port) or not 0 < int(port) < 65536:
-        raise StreamsepError(f"--osc takes a port from 1 to 65535, or ADDRESS:PORT, not '{where}'")
-    host = host.strip("[]") or "127.0.0.1"
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
-    with suppress(OSError):  # room for a flood, where the system grants it
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-    try:
-        listener.bind((host, int(port)))
-    except (OSError, TypeError, ValueError) as error:
-        listener.close()
-        reason = getattr(error, "strerror", None) or error
-        raise Failure(f"cannot listen for OSC on {host} port {port}: {reason}") from None
-    return listener
+_IDLE_S = 0.1
 
 
 class OscServer:
-    def __init__(self, listener: socket.socket, player: Player, report: Report) -> None:
+    """`surface` is connected to where changes are to go. Either socket may be None."""
+
+    def __init__(
+        self, listener: socket | None, surface: socket | None, player: Player, report: Report
+    ) -> None:
         from pythonosc.osc_message import OscMessage
         from pythonosc.osc_message_builder import OscMessageBuilder
 
         self._parse, self._builder = OscMessage, OscMessageBuilder
-        self._socket, self._player, self._report = listener, player, report
+        self._listener, self._surface, self._player, self._report = (
+            listener,
+            surface,
+            player,
+            report,
+        )
+        self._surface_at = surface.getpeername()[:2] if surface else (None, None)
+        self._shown: dict[str, Any] = {}  # on the surface, by path
+        self._echoes, self._next_send = Echoes(), 0.0
         self._complaints: set[str] = set()
-        listener.settimeout(0.1)
-        self._worker = Worker("OSC", self._receive, 0, report)
+        if listener:
+            listener.settimeout(SEND_EVERY_S if surface else _IDLE_S)
+        self._worker = Worker("OSC", self._serve, 0 if listener else SEND_EVERY_S, report)
 
     def close(self) -> None:
         self._worker.stop()
 
-    def _receive(self) -> None:
-        try:
-            packet, sender = self._socket.recvfrom(65536)
-        except (TimeoutError, ConnectionError):
-            return
+    def _serve(self) -> None:
+        if self._listener:
+            with suppress(TimeoutError, ConnectionError):
+                self._receive(self._listener)
+        if self._surface and time.monotonic() >= self._next_send:
+            self._next_send = time.monotonic() + SEND_EVERY_S
+            self._send_changes()
+
+    def _receive(self, listener: socket) -> None:
+        packet, sender = listener.recvfrom(LARGEST_PACKET)
         for content in _unbundled(packet):
             try:
-                replies = self._answer(*self._read(content))
+                replies = self._answer(*self._read(content), sender[:2])
             except StreamsepError as error:
                 replies = [("/error", str(error))]
                 self._complain(f"OSC: {error}")
-            for address, value in replies:
-                builder = self._builder(address)
-                builder.add_arg(value)
-                with suppress(OSError, UnicodeError):
-                    self._socket.sendto(builder.build().dgram, sender)
+            for path, value in replies:
+                self._show(path, value)  # many surfaces listen on another port than they send from
+                if sender[:2] != self._surface_at:
+                    with suppress(OSError, UnicodeError):
+                        listener.sendto(self._packet(path, value), sender)
+
+    def _send_changes(self) -> None:
+        knobs = [knob for knob in self._player.knobs() if knob.param.kind != "trigger"]
+        values = {_path_of(knob.address): _plain(knob.value) for knob in knobs}
+        self._shown = {path: self._shown.get(path) for path in [*values, "/program"]}
+        for path, value in (values | {"/program": self._player.program}).items():
+            if self._shown[path] != _as_sent(value):
+                self._show(path, value)
+
+    def _show(self, path: str, value: Any) -> None:
+        if self._surface:
+            self._shown[path] = _as_sent(value)
+            self._echoes.expect(path, _as_sent(value))
+            with suppress(UnicodeError):
+                send_despite_refusals(self._surface, self._packet(path, value))
+
+    def _packet(self, path: str, value: Any) -> bytes:
+        builder = self._builder(path)
+        builder.add_arg(value)
+        return builder.build().dgram
 
     def _read(self, content: bytes) -> tuple[str, list[Any]]:
         try:
@@ -71,21 +96,41 @@ class OscServer:
             raise StreamsepError("a packet is not OSC") from None
         return message.address, message.params
 
-    def _answer(self, path: str, values: list[Any]) -> list[tuple[str, Any]]:
-        address = path.removeprefix("/").replace("/", ".")
+    def _answer(self, path: str, values: list[Any], sender: Any) -> list[tuple[str, Any]]:
         if path == "/error":  # answering an answer could go on for ever
             return []
         if len(values) > 1:
             raise StreamsepError(f"{path[:100]} takes one value, or none to read it")
         if path == "/params":
             return [(_path_of(knob.address), _plain(knob.value)) for knob in self._player.knobs()]
+        if is_pattern(path):
+            return self._answer_pattern(path, values)
+        address = path.removeprefix("/").replace("/", ".")
         if not values:
             value = self._player.program if path == "/program" else self._player.get(address)
             return [(path, _plain(value))]
+        path, value = _path_of(address), _as_sent(values[0])
+        if sender[0] == self._surface_at[0] and self._echoes.is_echo(path, value):
+            return []
         if path == "/program":
             self._player.choose_program(values[0])
-        else:
-            self._player.set(address, _meant(values[0]))
+            return []
+        self._player.set(address, _meant(values[0]))
+        if sender == self._surface_at:
+            self._shown[path] = value
+        return []
+
+    def _answer_pattern(self, pattern: str, values: list[Any]) -> list[tuple[str, Any]]:
+        slashed = pattern.replace(".", "/")
+        knobs = [knob for knob in self._player.knobs() if matches(slashed, _path_of(knob.address))]
+        if not knobs:
+            raise StreamsepError(f"{pattern[:100]} matches no live parameter")
+        if not values:
+            return [(_path_of(knob.address), _plain(knob.value)) for knob in knobs]
+        parsed = [knob.param.parse(_meant(values[0])) for knob in knobs]  # all, or none
+        for knob, value in zip(knobs, parsed, strict=True):
+            self._player.set(knob.address, value)
+            self._echoes.forget(_path_of(knob.address))
         return []
 
     def _complain(self, text: str) -> None:
@@ -119,6 +164,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, bool):
         return int(value)
     return value if isinstance(value, int | float | str) else str(value)
+
+
+def _as_sent(value: Any) -> Any:
+    """What is left of a value in a packet."""
+    if isinstance(value, float) and abs(value) < 1e38:
+        return struct.unpack("f", struct.pack("f", value))[0]
+    return value
 
 
 def _meant(value: Any) -> Any:

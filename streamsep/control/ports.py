@@ -1,36 +1,41 @@
-"""MIDI inputs, which may come and go."""
+"""MIDI ports, which may come and go."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, TypeVar
 
-from streamsep.control.midi_systems import CLIENT, PORT, Input, new_input
+from streamsep.control.midi_systems import Input, Output, new_input, new_output
 from streamsep.errors import Failure
 from streamsep.workers import Report
 
 VIRTUAL = "virtual"
 
+Midi = TypeVar("Midi", bound=Input | Output)
+
 
 def port_names() -> list[str]:
+    """Of those that can be listened to."""
     try:
         midi = new_input()
     except Failure:
         return []
-    names = midi.sources()
+    names = midi.peers()
     midi.close()
     return names
 
 
-class Port:
+class Port(Generic[Midi]):
     """`wanted` is part of a name, or VIRTUAL. One thread makes all calls."""
+
+    _new: Callable[[], Midi]
+    _kind: str
+    _flow: str
 
     def __init__(self, wanted: str, report: Report) -> None:
         self.wanted, self._report = wanted, report
         self.name: str | None = None  # of the open port
-        self._midi: Input | None = None
+        self._midi: Midi | None = None
         self._trouble: str | None = None
-
-    def messages(self) -> Iterable[list[int]]:
-        return self._midi.messages() if self._midi and self.name else ()
 
     def look(self) -> None:
         """Open the port if it has appeared, and close it if it has gone."""
@@ -46,31 +51,62 @@ class Port:
             midi.close()
 
     def _connect(self) -> None:
-        self._midi = self._midi or new_input()
+        self._midi = self._midi or self._new()
         if self.wanted == VIRTUAL:
             if not self.name:
                 self._midi.open(None)
-                self.name, self._trouble = f"{CLIENT}:{PORT}", None
+                self.name, self._trouble = self._midi.own_name, None
             return
-        names = self._midi.sources()
+        names = self._midi.peers()
         if self.name in names:
             return
         if self.name:
-            self._complain(f"the MIDI port '{self.name}' has gone; waiting for it")
+            self._complain(f"the MIDI {self._kind} '{self.name}' has gone; waiting for it")
             self.close()
         elif name := _best_match(self.wanted, names):
             self._midi.open(name)
             if self._trouble:
-                self._report(f"MIDI comes from '{name}' now")
+                self._report(f"MIDI {self._flow} '{name}' now")
             self.name, self._trouble = name, None
         else:
             others = f"; there are {', '.join(names)}" if names else ""
-            self._complain(f"waiting for a MIDI port with '{self.wanted}' in its name{others}")
+            self._complain(
+                f"waiting for a MIDI {self._kind} with '{self.wanted}' in its name{others}"
+            )
 
     def _complain(self, trouble: str) -> None:
         if not self._trouble:
             self._report(trouble)
         self._trouble = trouble
+
+
+class InputPort(Port[Input]):
+    _new, _kind, _flow = staticmethod(new_input), "port", "comes from"
+
+    def messages(self) -> Iterable[list[int]]:
+        return self._midi.messages() if self._midi and self.name else ()
+
+
+class OutputPort(Port[Output]):
+    _new, _kind, _flow = staticmethod(new_output), "output", "goes to"
+
+    # Someone has connected since the last look. JACK lets them hear only from a later period on.
+    newly_heard = False
+    _listeners = 0
+
+    def look(self) -> None:
+        super().look()
+        before = self._listeners
+        self._listeners = self._midi.listeners() if self._midi and self.name else 0
+        self.newly_heard = self._listeners > before
+
+    def close(self) -> None:
+        super().close()
+        self._listeners = 0
+
+    def send(self, message: Sequence[int]) -> None:
+        if self._midi and self.name:
+            self._midi.send(message)
 
 
 def _best_match(wanted: str, names: list[str]) -> str | None:

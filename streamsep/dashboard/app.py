@@ -9,8 +9,7 @@ from typing import ClassVar
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 
-from streamsep.control.learning import MidiLearn
-from streamsep.control.messages import Move
+from streamsep.control.learning import Learned, MidiLearn
 from streamsep.control.target import Knob
 from streamsep.dashboard.canvas import Canvas
 from streamsep.dashboard.parameters import nudged
@@ -159,17 +158,18 @@ class Dashboard(App[None]):
         threading.Thread(target=self._attempt, args=[action], daemon=True).start()
 
     def _finish_learning(self) -> None:
-        if (learning := self._player.midi_learn) and (move := learning.result()):
+        if (learning := self._player.midi_learn) and (learned := learning.result()):
             self.action_stop_learning()
-            self._in_background(lambda: self._save_binding(learning.address, move))
+            self._in_background(lambda: self._save_binding(learning.address, learned))
 
     def _save_settings(self, name: str) -> None:
         save_settings(self._player, Path(name).expanduser())
         self._report(f"saved the settings in {name}")
 
-    def _save_binding(self, address: str, move: Move) -> None:
-        path = save_binding(self._player, address, move)
-        self._report(f"{move.control} moves {address}; saved in {path}")
+    def _save_binding(self, address: str, learned: Learned) -> None:
+        path = save_binding(self._player, address, learned)
+        how = f" ({learned.encoder})" if learned.encoder else ""
+        self._report(f"{learned.control}{how} moves {address}; saved in {path}")
 
     def _show(self) -> None:
         if self._run.over:

@@ -38,6 +38,8 @@ class Options:
     record: Path | None = None
     record_inputs: Path | None = None
     seconds: float | None = None
+    midi_out: Sequence[str] = ()
+    osc_reply: str | None = None
 
     @property
     def recordings(self) -> dict[Side, Path]:
@@ -61,9 +63,7 @@ class Run:
         self._stopping = self._devices_stuck = False
         self._opened = ExitStack()
         with self._opened:  # if one of these fails, those before it are closed
-            self._osc_socket = (
-                self._open_osc_socket(options.osc) if options.osc is not None else None
-            )
+            self._osc_sockets = self._open_osc_sockets(options.osc, options.osc_reply)
             self._virtual_mic = self._open_virtual_mic() if request.virtual_mic else None
             self._open_portaudio()
             route = find_route(request, [program.preset for program in programs])
@@ -75,13 +75,14 @@ class Run:
     def start(self) -> None:
         self.devices.start(self._options.recordings)
         self._began = time.monotonic()
-        if self._options.midi:
-            self.midi = MidiListener(self._options.midi, self.player.apply, self.report)
+        ports = self._options.midi, self._options.midi_out
+        if any(ports):
+            self.midi = MidiListener(*ports, self.player, self.report)
             self.devices.on_resume = self.midi.reopen
-        if self._osc_socket:
+        if any(self._osc_sockets):
             from streamsep.control.osc import OscServer
 
-            self._opened.callback(OscServer(self._osc_socket, self.player, self.report).close)
+            self._opened.callback(OscServer(*self._osc_sockets, self.player, self.report).close)
         if self._virtual_mic:
             self.report(f"other programs can now record from '{self._virtual_mic.name}'")
 
@@ -120,10 +121,16 @@ class Run:
         """After close(): whether a library still waits for a server that has died."""
         return self._devices_stuck or bool(portaudio().abandoned)
 
-    def _open_osc_socket(self, where: str) -> "socket":
-        from streamsep.control.osc import open_socket
+    def _open_osc_sockets(
+        self, listen: str | None, reply: str | None
+    ) -> tuple["socket | None", "socket | None"]:
+        if listen is None and reply is None:
+            return None, None
+        from streamsep.control.osc_sockets import listening_socket, replying_socket
 
-        return self._opened.enter_context(open_socket(where))
+        keep = self._opened.enter_context
+        listener = None if listen is None else keep(listening_socket(listen))
+        return listener, None if reply is None else keep(replying_socket(reply, listener))
 
     def _open_virtual_mic(self) -> "VirtualMic":
         from streamsep.devices.virtual_mic import VirtualMic

@@ -4,7 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from streamsep.control.messages import KINDS, Move
+from streamsep.control.learning import Learned
+from streamsep.control.mapping import ENCODERS
+from streamsep.control.messages import KINDS
 from streamsep.errors import StreamsepError
 from streamsep.files.saving import unused_name
 from streamsep.live.player import PresetPlayer
@@ -20,20 +22,27 @@ def own_file(preset: Preset) -> Path:
     return preset.path
 
 
-def save_binding(player: PresetPlayer, address: str, move: Move) -> Path:
+def save_binding(player: PresetPlayer, address: str, learned: Learned) -> Path:
     """Map the control to the parameter. An entry that had a control of this kind for this parameter
     alone is changed, and so keeps its range."""
     target = own_file(player.graph.preset)
     draft = _draft_for(player, target)
-    kind, number = move.control
-    wanted = {kind: True if kind == "bend" else number, "channel": move.channel}
+    kind, number = learned.control
+    wanted: dict[str, Any] = {kind: True if kind == "bend" else number, "channel": learned.channel}
+    if learned.encoder and player.graph.find(address)[1].kind not in ("switch", "trigger"):
+        wanted["mode"] = learned.encoder
     entries = draft.tree.get("midi")
     for index, entry in enumerate(entries if isinstance(entries, list) else []):
         if (
             isinstance(entry, dict)
             and entry.get("param") == address
             and entry.keys() & KINDS == {kind}
+            and ("steps" not in entry or "mode" in wanted)
         ):
+            if "mode" in wanted and "pickup" in entry:
+                wanted["pickup"] = False
+            if entry.get("mode") in ENCODERS:
+                wanted.setdefault("mode", "absolute")
             for key, value in wanted.items():
                 draft.put(("midi", index), key, value)
             break

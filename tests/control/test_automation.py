@@ -36,3 +36,12 @@ def test_a_damaged_file_is_refused(cli, files, length):
     files[3].write_bytes(files[3].read_bytes()[:length])
     assert "as a MIDI file" in cli("render", "passthrough", *files, status=2).stderr
     assert not files[1].exists()
+
+
+def test_chunks_of_unknown_kinds_are_skipped(cli, write_preset, files):
+    plain, foreign = files[3].read_bytes(), b"XFIH\0\0\0\4MTrk"
+    last = plain.rindex(b"MTrk")
+    files[3].write_bytes(plain[:14] + foreign + plain[14:last] + foreign + plain[last:] + b"\0")
+    preset = write_preset(nodes={"a": {"type": "gain"}}, midi=[{"cc": 7, "param": "a.gain_db"}])
+    assert not cli("render", preset, *files).stderr
+    assert np.abs(soundfile.read(files[1])[0][-999:]).max() < 1e-3

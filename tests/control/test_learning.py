@@ -1,8 +1,25 @@
+import time
+from types import SimpleNamespace
+
 import pytest
 
 from streamsep.control.learning import MidiLearn
 from streamsep.control.messages import Decoder
-from tests.live.servers import wait_for
+
+
+@pytest.fixture
+def learned(monkeypatch):
+    def after(messages):
+        learning, decoder = MidiLearn("level.gain_db"), Decoder()
+        assert learning.result() is None
+        for message in messages:
+            for move in decoder.decode(message):
+                learning.hear(move)
+        later = SimpleNamespace(monotonic=lambda: time.monotonic() + 2)
+        monkeypatch.setattr("streamsep.control.learning.time", later)
+        return learning.result()
+
+    return after
 
 
 @pytest.mark.parametrize(
@@ -15,10 +32,22 @@ from tests.live.servers import wait_for
         ([[0xE0, 1, 1]], "bend"),
     ],
 )
-def test_learning_tells_the_kinds_of_control_apart(messages, control):
-    learning, decoder = MidiLearn("level.gain_db"), Decoder()
-    assert learning.result() is None
-    for message in messages:
-        for move in decoder.decode(message):
-            learning.hear(move)
-    assert str(wait_for(learning.result, "a result").control) == control
+def test_learning_tells_the_kinds_of_control_apart(learned, messages, control):
+    assert str(learned(messages).control) == control
+
+
+@pytest.mark.parametrize(
+    ("values", "mode"),
+    [
+        ([1, 1, 2, 1, 127, 127], "relative"),
+        ([1, 1, 1], "relative"),
+        ([65, 65, 63, 63, 61], "relative-offset"),
+        ([1, 1, 65, 65], "relative-signed"),
+        ([1, 2, 3, 2, 1], None),
+        ([62, 63, 64, 65], None),
+        ([127, 0, 127, 0], None),
+        ([127, 127], None),
+    ],
+)
+def test_learning_tells_encoders_from_knobs_and_buttons(learned, values, mode):
+    assert learned([[0xB2, 16, value] for value in values]) == (("cc", 16), 3, mode)

@@ -73,9 +73,50 @@ def test_a_14_bit_controller():
     assert values == [8192 / 16383, 8197 / 16383, 8320 / 16383]
 
 
+def test_data_increment_and_decrement_step_from_the_present_value():
+    knob = Controller({"nrpn": 5, "param": ["n.gain_db", "n.count"], "range": [1, 5]})
+    knob.graph.set("n.gain_db", 3)
+    values = knob.send(*cc(99, 0), *cc(98, 5), *cc(96, 0, 99), *cc(97, 0), *cc(121, 0), *cc(97, 0))
+    assert values == pytest.approx([3 + 4 * n / 16383 for n in (0, 0, 1, 2, 1, 1, 1)])
+    assert knob.graph.get("n.count") == 2
+
+
+@pytest.mark.parametrize("number", [120, 123, 124, 127])
+def test_all_notes_off_releases_its_own_channel_and_leaves_a_toggle(number):
+    pad = Controller(
+        {"note": 36, "mode": "momentary", "param": "n.share"}, {"note": 36, "param": "n.mute"}
+    )
+    assert pad.send([0x90, 36, 9], *cc(number, 0, channel=2), *cc(number, 0)) == [1, 1, 0]
+    assert pad.graph.get("n.mute")
+
+
+@pytest.mark.parametrize(
+    ("entry", "message", "after"),
+    [
+        ({"bend": True}, [0xE0, 0, 0], 0.5),
+        ({"cc": 1}, [0xB0, 1, 99], 0),
+        ({"cc14": 11}, [0xB0, 11, 9], 1),
+        ({"cc": 64, "mode": "momentary"}, [0xB0, 64, 127], 0),
+        ({"cc": 64, "mode": "toggle"}, [0xB0, 64, 127], 1),
+        ({"cc": 11, "mode": "toggle"}, [0xB0, 11, 0], 0.25),
+        ({"cc": 7}, [0xB0, 7, 127], 1),
+    ],
+)
+def test_reset_all_controllers_returns_those_that_were_moved(entry, message, after):
+    knob = Controller(entry | {"param": "n.share"})
+    knob.graph.set("n.share", 0.25)
+    assert knob.send(*cc(121, 0), message, *cc(121, 0))[::2] == [0.25, after]
+
+
+def test_a_mapped_mode_message_stays_a_plain_controller():
+    knobs = Controller({"bend": True, "param": "n.share"}, {"cc": 121, "param": "n.mute"})
+    assert knobs.send([0xE0, 0, 0], *cc(121, 127)) == [0, 0]
+    assert knobs.graph.get("n.mute")
+
+
 def test_an_nrpn_hears_only_its_own_data():
     knob = Controller({"nrpn": 300, "param": "n.share"})
-    assert knob.send(*cc(99, 2), *cc(98, 44), *cc(6, 1), *cc(38, 2), *cc(96, 0))[-1] == 131 / 16383
+    assert knob.send(*cc(99, 2), *cc(98, 44), *cc(6, 1), *cc(38, 2), *cc(38, 3))[-1] == 131 / 16383
     assert knob.send(*cc(98, 45), *cc(6, 9))[-1] == 131 / 16383
     assert knob.send(*cc(98, 44), *cc(101, 0), *cc(100, 0), *cc(6, 9))[-1] == 131 / 16383
 
