@@ -91,7 +91,7 @@ def test_the_stub_is_true(name):
 @pytest.mark.parametrize(
     ("true", "untrue", "found"),
     [
-        ("class Feed:", "class Feed(Ring):", "Feed"),
+        ("class Feed(Source):", "class Feed(Ring):", "Feed"),
         ("source_rate: float", "source_rate: int", "__init__"),
         ("channels: int, ", "", "__init__"),
         ("now: float = 0", "now: float", "take"),

@@ -1,4 +1,4 @@
-"""The functions that PortAudio calls. They take no GIL, lock or memory."""
+"""The functions that a stream calls. They take no GIL, lock or memory."""
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
@@ -7,7 +7,7 @@ from streamsep._native.dsp.memory cimport Memory
 cimport streamsep._native.engine.system as system
 from streamsep._native.engine.bridge cimport Bridge
 from streamsep._native.engine.engine cimport Engine
-from streamsep._native.engine.feed cimport Feed
+from streamsep._native.engine.feed cimport Feed, Source
 from streamsep._native.engine.node cimport BLOCK
 from streamsep._native.engine.ring cimport Ring
 
@@ -19,6 +19,7 @@ cdef enum:
 
 cdef double START_S = 0.25  # devices raise those flags while they start
 cdef double PEAK_FALL_PER_S = 0.3
+cdef double LONGEST_RUN_S = 0.05
 
 
 cdef int entry(
@@ -37,7 +38,8 @@ cdef class Callback:
     cdef readonly int inputs, outputs
     cdef Memory memory
     cdef double rate, busy, peak
-    cdef int channels, retired, latest
+    cdef double ended, unbroken  # when the last call ended; the time worked since the last pause
+    cdef int channels, retired, latest, caller
     cdef int* picks
     cdef float* x  # BLOCK by channels
     cdef int64_t clock, missed
@@ -53,6 +55,11 @@ cdef class Callback:
     def addresses(self):
         """Of the function and of its user data."""
         return <size_t>entry, <size_t><void*>self
+
+    @property
+    def thread(self):
+        """The system's number of the thread that calls, or 0 before the first call."""
+        return system.load_acquire(&self.caller)
 
     @property
     def frames(self):
@@ -77,6 +84,13 @@ cdef class Callback:
         """The largest share of its period that a recent call took."""
         return system.load_double(&self.peak)
 
+    def wire_inputs(self, order):
+        """Before the first call: the stream has all the device's inputs, the k-th at order[k]."""
+        cdef int channel
+        for channel in range(self.channels):
+            self.picks[channel] = order[self.picks[channel]]
+        self.inputs = len(order)
+
     def retire(self):
         """Give silence from now on. A stream that could not be closed may yet wake up."""
         system.store_release(&self.retired, True)
@@ -89,6 +103,8 @@ cdef class Callback:
                 memset(output, 0, frames * self.outputs * sizeof(float))
             return
         cdef double began = system.wall_seconds(), period = frames / self.rate
+        if self.clock == 0:
+            system.store_release(&self.caller, system.thread_number())
         self.serve(input, output, frames, began)
         cdef double took = system.wall_seconds() - began
         system.store_double(&self.busy, self.busy + took)
@@ -99,6 +115,16 @@ cdef class Callback:
             system.store_count(&self.missed, self.missed + 1)
         system.store_release(&self.latest, frames)
         system.store_count(&self.clock, self.clock + frames)
+        self.survive_overload(began, took, period)
+
+    cdef void survive_overload(self, double began, double took, double period) noexcept nogil:
+        """On rtkit's terms, the process is killed once a real-time thread has run for 0.2 s without
+        sleeping. Only a callback that has long missed its time comes to this."""
+        self.unbroken = took + (self.unbroken if began - self.ended < period / 4 else 0)
+        self.ended = began + took
+        if self.unbroken > LONGEST_RUN_S:
+            self.unbroken = 0
+            system.sleep_briefly()
 
     cdef void serve(self, const float* input, float* output, int frames, double now) noexcept nogil:
         pass
@@ -133,45 +159,92 @@ cdef class Capture(Callback):
 cdef class Playback(Callback):
     """Runs the engine on the stream's own input, or else on a feed.
 
-    The device gets the engine's last `outputs` channels. The tap gets the others, then the input.
+    The device gets the engine's last `speakers` channels. The tap gets the others, then the input.
+    With a feed, the device may have a `rate` other than the engine's.
     """
 
     cdef Engine engine
-    cdef Feed feed
+    cdef Source feed
+    cdef Feed converter  # from the engine's rate to the device's, if they differ
     cdef Ring tap
+    cdef int speakers
+    cdef int* places  # of the speakers, among the stream's outputs
     cdef float* y  # BLOCK by the engine's outputs
+    cdef float* heard  # BLOCK by speakers
     cdef float* tapped
 
-    def __init__(self, Engine engine not None, int outputs, Ring tap not None, picks, Feed feed):
-        cdef int channels = len(picks) if feed is None else feed.ring.channels
-        if channels != engine.input.channels or tap.channels != engine.outputs - outputs + channels:
+    def __init__(
+        self, Engine engine not None, int speakers, Ring tap not None, picks, Source feed,
+        double rate=0
+    ):
+        cdef int channels = len(picks) if feed is None else feed.channels
+        cdef int kept = engine.outputs - speakers
+        if channels != engine.input.channels or tap.channels != kept + channels:
             raise ValueError("the input or the tap does not match the engine")
-        super().__init__(engine.rate, channels, picks)
-        self.engine, self.outputs, self.tap, self.feed = engine, outputs, tap, feed
+        super().__init__(rate or engine.rate, channels, picks)
+        if self.rate != engine.rate:
+            if feed is None:
+                raise ValueError("a stream's own input must have the engine's rate")
+            self.converter = Feed(speakers, engine.rate, self.rate)
+        self.engine, self.speakers, self.tap, self.feed = engine, speakers, tap, feed
         self.y = self.memory.floats(BLOCK * engine.outputs)
+        self.heard = self.memory.floats(BLOCK * speakers)
         self.tapped = self.memory.floats(BLOCK * tap.channels)
+        self.places = self.memory.ints(speakers)
+        self.wire_outputs(range(speakers))
+
+    def wire_outputs(self, order):
+        """As wire_inputs(). Those beyond the speakers are silent."""
+        cdef int speaker
+        for speaker in range(self.speakers):
+            self.places[speaker] = order[speaker]
+        self.outputs = len(order)
 
     cdef void serve(self, const float* input, float* output, int frames, double now) noexcept nogil:
         cdef int count, done = 0
         if self.feed is not None:
-            self.feed.begin(frames, now)
+            self.feed.begin(frames if self.converter is None else self.lacking(frames), now)
         while done < frames:
             count = min(frames - done, <int>BLOCK)
-            if self.feed is None:
-                self.pick(input + done * self.inputs, count)
+            if self.converter is not None:
+                self.convert(count)
             else:
-                self.feed.pull(self.x, count)
-            self.engine.run(self.x, self.y, count)
-            self.hand_out(output + done * self.outputs, count)
+                if self.feed is None:
+                    self.pick(input + done * self.inputs, count)
+                self.run(count)
+            self.place(output + done * self.outputs, count)
             done += count
 
-    cdef void hand_out(self, float* output, int frames) noexcept nogil:
-        cdef int i, kept = self.engine.outputs - self.outputs
+    cdef int lacking(self, int frames) noexcept nogil:
+        """The engine's frames that the converter lacks, to give this many of the device's."""
+        return max(0, self.converter.needed(frames) - self.converter.at_hand())
+
+    cdef void convert(self, int frames) noexcept nogil:
+        cdef int count
+        while self.lacking(frames):
+            count = min(self.lacking(frames), <int>BLOCK)
+            self.run(count)
+            self.converter.ring.put(self.heard, count)
+        self.converter.resample(self.heard, frames)
+
+    cdef void run(self, int frames) noexcept nogil:
+        """From `x` or the feed, to `heard` and the tap."""
+        cdef int i, kept = self.engine.outputs - self.speakers
         cdef const float* y
         cdef float* tapped
+        if self.feed is not None:
+            self.feed.pull(self.x, frames)
+        self.engine.run(self.x, self.y, frames)
         for i in range(frames):
             y, tapped = self.y + i * self.engine.outputs, self.tapped + i * self.tap.channels
-            memcpy(output + i * self.outputs, y + kept, self.outputs * sizeof(float))
+            memcpy(self.heard + i * self.speakers, y + kept, self.speakers * sizeof(float))
             memcpy(tapped, y, kept * sizeof(float))
             memcpy(tapped + kept, self.x + i * self.channels, self.channels * sizeof(float))
         self.tap.put(self.tapped, frames)
+
+    cdef void place(self, float* output, int frames) noexcept nogil:
+        cdef int i, k
+        memset(output, 0, frames * self.outputs * sizeof(float))
+        for i in range(frames):
+            for k in range(self.speakers):
+                output[i * self.outputs + self.places[k]] = self.heard[i * self.speakers + k]

@@ -38,12 +38,36 @@ cdef inline float dot(const float* a, const float* b, int count) noexcept nogil:
     return total
 
 
-cdef class Feed:
+cdef class Source:
+    """What a callback draws its input from, if its own stream has none."""
+
+    def __init__(self, int channels):
+        self.channels, self.memory = channels, Memory()
+
+    def take(self, int frames, double now=0):
+        """What a callback of this many frames would get at this time."""
+        block = np.empty((frames, self.channels), np.float32)
+        cdef float* x = floats_of(block, block.size)
+        cdef int done
+        self.begin(frames, now)
+        for done in range(0, frames, BLOCK):
+            self.pull(x + done * self.channels, min(frames - done, <int>BLOCK))
+        return block
+
+    cdef void begin(self, int frames, double now) noexcept nogil:
+        """A callback starts, and will pull this many frames in all."""
+
+    cdef void pull(self, float* x, int frames) noexcept nogil:
+        """At most BLOCK frames, interleaved."""
+
+
+cdef class Feed(Source):
     """Reads a ring at a fixed ratio of rates; at equal rates, bit for bit."""
 
     def __init__(self, int channels, double source_rate, double rate):
+        super().__init__(channels)
         self.source_rate, self.rate, self.step = source_rate, rate, source_rate / rate
-        self.ring, self.memory = Ring(channels, int(2 * source_rate)), Memory()
+        self.ring = Ring(channels, int(2 * source_rate))
         self.taps = padded(int(TAPS * max(1, self.step)))
         self.kernels = self.memory.rows(PHASES + 1, self.taps)
         self.kernel = self.memory.floats(self.taps)
@@ -55,19 +79,6 @@ cdef class Feed:
     def dropouts(self):
         return system.load_count(&self.gaps)
 
-    def take(self, int frames, double now=0):
-        """What a callback of this many frames would get at this time."""
-        block = np.empty((frames, self.ring.channels), np.float32)
-        cdef float* x = floats_of(block, block.size)
-        cdef int done
-        self.begin(frames, now)
-        for done in range(0, frames, BLOCK):
-            self.pull(x + done * self.ring.channels, min(frames - done, <int>BLOCK))
-        return block
-
-    cdef void begin(self, int frames, double now) noexcept nogil:
-        """A callback starts, and will pull this many frames in all."""
-
     cdef void pull(self, float* x, int frames) noexcept nogil:
         if not self.holds(frames):
             memset(x, 0, frames * self.ring.channels * sizeof(float))
@@ -77,11 +88,14 @@ cdef class Feed:
         else:
             self.resample(x, frames)
 
+    cdef int at_hand(self) noexcept nogil:
+        return <int>(system.load_count(&self.ring.written) - self.ring.released)
+
     cdef int needed(self, int frames) noexcept nogil:
         return <int>(frames * self.step) + 1 + self.taps
 
     cdef bint holds(self, int frames) noexcept nogil:
-        return system.load_count(&self.ring.written) - self.ring.released >= self.needed(frames)
+        return self.at_hand() >= self.needed(frames)
 
     cdef void resample(self, float* x, int frames) noexcept nogil:
         cdef int channel, i, k, whole, phase, channels = self.ring.channels

@@ -51,6 +51,17 @@ static inline double seconds_on(clockid_t clock) {
 #define thread_seconds() seconds_on(CLOCK_THREAD_CPUTIME_ID)
 #define wall_seconds() seconds_on(CLOCK_MONOTONIC)
 
+/* The number by which this thread's priority is set, or 0 where the system sees to that. */
+#if defined(__linux__)
+#include <sys/syscall.h>
+#include <unistd.h>
+static inline int thread_number(void) { return (int)syscall(SYS_gettid); }
+#else
+static inline int thread_number(void) { return 0; }
+#endif
+
+static inline void sleep_briefly(void) { nanosleep(&(struct timespec){0, 20000}, NULL); }
+
 /* Posting a semaphore takes no lock and never waits, so the callback may do it. */
 #if defined(__APPLE__)
 #include <dispatch/dispatch.h>

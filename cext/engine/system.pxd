@@ -17,6 +17,8 @@ cdef extern from "engine/system.h" nogil:
     void restore_denormals(uint64_t mode)
     double thread_seconds()
     double wall_seconds()
+    int thread_number()
+    void sleep_briefly()
 
     ctypedef struct Semaphore:
         pass

@@ -73,3 +73,9 @@ def test_resampling_matches_the_true_signal(rates):
     feed.ring.write(np.sin(2 * np.pi * hertz * np.arange(rates[0])[:, None] / rates[0]).astype("f"))
     times = np.arange(4000)[:, None] / rates[1] + (feed.taps // 2 - 1) / rates[0]
     assert np.abs(feed.take(4000) - np.sin(2 * np.pi * hertz * times)).max() < 2e-4
+
+
+def test_a_stall_at_the_start_does_not_set_the_delay_for_good():
+    bridge, _, kinks = simulate((48000, 48000), (256, 256), 0, 4, stall=(0.2, 0.3))
+    assert kinks[2] < 1e-3
+    assert bridge.delay < 0.02

@@ -16,4 +16,5 @@ def test_the_callbacks_neither_allocate_nor_lock_while_graphs_change(tmp_path):
     env = os.environ | {"LD_PRELOAD": str(library), "PYTHONPATH": str(HERE.parents[1])}
     report = subprocess.check_output([sys.executable, HERE / "watched.py"], env=env, text=True)
     offences, frames, tap_overflowed = report.split()
-    assert (offences, frames, tap_overflowed) == ("0", "38400", "True")
+    assert (offences, tap_overflowed) == ("0", "True")
+    assert int(frames) == pytest.approx(3 * 60 * 320, abs=100)

@@ -3,7 +3,7 @@ from typing import Final
 
 from streamsep._native.engine.bridge import Bridge
 from streamsep._native.engine.engine import Engine
-from streamsep._native.engine.feed import Feed
+from streamsep._native.engine.feed import Source
 from streamsep._native.engine.ring import Ring
 
 class Callback:
@@ -12,6 +12,8 @@ class Callback:
     def __init__(self, rate: float, channels: int, picks: Sequence[int]) -> None: ...
     @property
     def addresses(self) -> tuple[int, int]: ...
+    @property
+    def thread(self) -> int: ...
     @property
     def frames(self) -> int: ...
     @property
@@ -22,6 +24,7 @@ class Callback:
     def seconds(self) -> float: ...
     @property
     def peak_load(self) -> float: ...
+    def wire_inputs(self, order: Sequence[int]) -> None: ...
     def retire(self) -> None: ...
 
 class Capture(Callback):
@@ -29,5 +32,12 @@ class Capture(Callback):
 
 class Playback(Callback):
     def __init__(
-        self, engine: Engine, outputs: int, tap: Ring, picks: Sequence[int], feed: Feed | None
+        self,
+        engine: Engine,
+        speakers: int,
+        tap: Ring,
+        picks: Sequence[int],
+        feed: Source | None,
+        rate: float = 0,
     ) -> None: ...
+    def wire_outputs(self, order: Sequence[int]) -> None: ...
