@@ -132,7 +132,7 @@ def play(
     preset: str, env: dict[str, str], folder: Path, period: int, start: float, end: float
 ) -> tuple[Times, list[int]]:
     os.environ.update(env)
-    request = RouteRequest(input=str(folder / "busy.wav"), loop=True)
+    request = RouteRequest(inputs=[str(folder / "busy.wav")], loop=True)
     options = Options(midi=["virtual"])
     log, messages = Log((end - time.monotonic() + 1) * RATE / period), [0]
     with libraries_silenced(), calls_noted(folder / "clocks.so", log), ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 import warnings
 from typing import NoReturn
@@ -12,10 +13,11 @@ from streamsep.cli.output import print_notice, progress, warn
 from streamsep.devices.route import RouteRequest
 from streamsep.errors import printable
 from streamsep.learn.teach import progress_shown
+from streamsep.live.priorities import DISPLAY_NICENESS
 from streamsep.live.programs import Program
 from streamsep.live.run import Options, Run
 from streamsep.live.status import Status, clock
-from streamsep.system import process
+from streamsep.system import priority, process
 
 _STATUS_S = 5.0
 _POLL_S = 0.1  # for notices, and for a reason to stop
@@ -57,6 +59,7 @@ def _warn_of_feedback(run: Run, interactive: bool) -> None:
 def _dedicate_process_to(run: Run) -> None:
     process.call_on_ending_signals(run.request_stop)
     warnings.showwarning = lambda message, *_, **__: run.report(str(message))
+    priority.step_back(threading.get_native_id(), DISPLAY_NICENESS)
     sys.setswitchinterval(0.001)  # so that MIDI does not wait for the dashboard to draw
 
 

@@ -45,6 +45,13 @@ Align = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
+def finite(value: float | None) -> float | None:
+    """A callback for an option with a range, which NaN would pass."""
+    if value != value:
+        raise typer.BadParameter("it is not a number")
+    return value
+
+
 def parse_settings(settings: list[str] | None) -> dict[str, str]:
     parsed = {}
     for setting in settings or ():

@@ -3,14 +3,8 @@ from typing import Annotated
 
 import typer
 
-from streamsep.cli.options import Settings, Teach, parse_settings
+from streamsep.cli.options import Settings, Teach, finite, parse_settings
 from streamsep.errors import StreamsepError
-
-
-def _finite(value: float | None) -> float | None:
-    if value != value:
-        raise typer.BadParameter("it is not a number")
-    return value
 
 
 def run(
@@ -21,15 +15,20 @@ def run(
             help="A built-in preset's name, or a YAML file. Program change switches among several.",
         ),
     ],
-    source: Annotated[
-        str | None,
-        typer.Option("--input", metavar="DEVICE|FILE", help="By number or part of its name."),
+    sources: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--input",
+            metavar="DEVICE|FILE",
+            help="By number, or part of its name or description. Repeat it for more devices.",
+        ),
     ] = None,
     output: Annotated[
-        str | None, typer.Option(metavar="DEVICE", help="By number or part of its name.")
+        str | None,
+        typer.Option(metavar="DEVICE", help="By number, or part of its name or description."),
     ] = None,
     input_channels: Annotated[
-        str | None, typer.Option(metavar="LIST", help="The input's channels to use: 3,4 or 1-4.")
+        str | None, typer.Option(metavar="LIST", help="The inputs' channels to use: 3,4 or 1-4.")
     ] = None,
     loop: Annotated[bool, typer.Option("--loop", help="Repeat the input file.")] = False,
     virtual_mic: Annotated[
@@ -41,12 +40,12 @@ def run(
     buffer_ms: Annotated[
         float | None,
         typer.Option(
-            metavar="MS", min=0.1, max=500, callback=_finite, help="Device buffer. [default: small]"
+            metavar="MS", min=0.1, max=500, callback=finite, help="Device buffer. [default: small]"
         ),
     ] = None,
     ceiling_db: Annotated[
         float,
-        typer.Option(metavar="DBFS", min=-60, max=0, callback=_finite, help="The highest peak."),
+        typer.Option(metavar="DBFS", min=-60, max=0, callback=finite, help="The highest peak."),
     ] = 0,
     midi: Annotated[
         list[str] | None,
@@ -70,7 +69,7 @@ def run(
         Path | None, typer.Option(metavar="FILE", help="Record the inputs as WAV.")
     ] = None,
     seconds: Annotated[
-        float | None, typer.Option(metavar="N", min=0, callback=_finite, help="Stop after so long.")
+        float | None, typer.Option(metavar="N", min=0, callback=finite, help="Stop after so long.")
     ] = None,
     no_ui: Annotated[
         bool, typer.Option("--no-ui", help="Plain status lines instead of the dashboard.")
@@ -87,7 +86,9 @@ def run(
     if virtual_mic and output:
         raise StreamsepError("--virtual-mic is the output, so leave out --output")
     programs = read_programs(presets, parse_settings(settings), teach or ())
-    request = RouteRequest(source, output, input_channels, rate, buffer_ms, loop, virtual_mic)
+    request = RouteRequest(
+        sources or (), output, input_channels, rate, buffer_ms, loop, virtual_mic
+    )
     options = Options(
         ceiling_db, midi or (), osc, record, record_inputs, seconds, midi_out or (), osc_reply
     )

@@ -1,117 +1,95 @@
 """Which devices there are, and which of them the user means."""
 
-import re
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import replace
 
-from streamsep.devices import pulse
+from streamsep.devices.device import JACK, SIDES, Device, ServerDevice, Side
+from streamsep.devices.libpulse import NoServer
+from streamsep.devices.pipewire import pipewire_devices
 from streamsep.devices.portaudio import portaudio
+from streamsep.devices.pulse import pulse_devices
 from streamsep.errors import Failure, StreamsepError, suggest
 
-Side = Literal["input", "output"]
-
-JACK = "JACK"
-_SERVER_DEVICES = ("pulse", "pipewire", "default")
-_ANY_WIDTH = 32  # ALSA's plugins claim this many channels or more, whatever lies behind them
-
-
-@dataclass(frozen=True)
-class Device:
-    number: int
-    name: str
-    system: str  # ALSA, JACK, Core Audio, ...
-    inputs: int
-    outputs: int
-    rate: int
-    default_for: tuple[Side, ...] = ()
-
-    def channels(self, side: Side) -> int:
-        return self.inputs if side == "input" else self.outputs
-
-    def usual_channels(self, side: Side) -> int:
-        """How many are likely to be real."""
-        plugin = self.system == "ALSA" and "(hw:" not in self.name
-        return 2 if plugin and self.channels(side) >= _ANY_WIDTH else self.channels(side)
-
-    @property
-    def on_sound_server(self) -> bool:
-        return self.system == "ALSA" and self.name in _SERVER_DEVICES and bool(pulse.server_info())
-
-    @property
-    def identity(self) -> tuple[str, str]:
-        """What stays the same when it is plugged in again; ALSA's card numbers do not."""
-        return self.system, re.sub(r"\(hw:\d+,", "(hw:", self.name)
-
-    def shares_clock(self, other: "Device") -> bool:
-        return self.number == other.number or self.system == other.system == JACK
+_SERVER_ALIASES = ("pulse", "pipewire", "default")
 
 
 def list_devices() -> list[Device]:
+    """PortAudio's, as they were at its last scan, then the sound server's as they are now."""
+    defaults = dict(zip(SIDES, portaudio().defaults(), strict=True))
     devices = [
         Device(
-            number,
-            found["name"],
-            JACK if found["system"].startswith(JACK) else found["system"],
-            found["max_input_channels"],
-            found["max_output_channels"],
-            round(found["default_samplerate"]),
+            name=found["name"],
+            system=JACK if found["system"].startswith(JACK) else found["system"],
+            inputs=found["max_input_channels"],
+            outputs=found["max_output_channels"],
+            rate=round(found["default_samplerate"]),
+            default_for=tuple(side for side in SIDES if defaults[side] == number),
         )
         for number, found in enumerate(portaudio().devices())
     ]
-    sides: tuple[Side, Side] = ("input", "output")
-    # Whoever runs JACK means to use it. Of a sound server's aliases, only "pulse" can be pinned.
-    cards = [device for device in devices if device.identity == (JACK, "system")]
-    cards += [device for device in devices if device.identity == ("ALSA", "pulse")]
-    for side, usual in zip(sides, portaudio().defaults(), strict=True):
-        number = next((card.number for card in cards if card.channels(side)), usual)
-        if number >= 0:
-            chosen = devices[number]
-            devices[number] = replace(chosen, default_for=(*chosen.default_for, side))
-    return [
-        replace(device, rate=pulse.server_rate() or device.rate)
-        if device.on_sound_server
-        else device
-        for device in devices
-    ]
+    devices += _server_devices(devices)
+    return [replace(device, number=number) for number, device in enumerate(devices)]
+
+
+def _server_devices(others: list[Device]) -> Sequence[ServerDevice]:
+    try:
+        return pulse_devices()
+    except NoServer:
+        has_plugin = any(device.identity == ("ALSA", "pipewire") for device in others)
+        return pipewire_devices() if has_plugin else []
+
+
+def on_server(devices: list[Device]) -> list[Device]:
+    return [device for device in devices if isinstance(device, ServerDevice)]
+
+
+def is_alias(device: Device, devices: list[Device]) -> bool:
+    """Whether it is one of ALSA's names for whatever the sound server's default is."""
+    return device.system == "ALSA" and device.name in _SERVER_ALIASES and bool(on_server(devices))
+
+
+def default_device(devices: list[Device], side: Side) -> Device | None:
+    """Whoever runs JACK means to use it. Otherwise a sound server holds the hardware."""
+    able = [device for device in devices if device.channels(side)]
+    jack = [device for device in able if device.identity == (JACK, "system")]
+    among = jack or on_server(able) or [d for d in able if not is_alias(d, devices)]
+    return min(among, key=lambda device: side not in device.default_for, default=None)
 
 
 def choose_device(devices: list[Device], wanted: str | None, side: Side) -> Device:
-    """By number, by name or part of it, or else the default."""
-    able = [device for device in devices if device.channels(side)]
-    if not able and wanted is None:
+    """By number, by name or description or part of either, or else the default."""
+    if wanted is None:
+        if device := default_device(devices, side):
+            return device
         remedy = " `--input FILE` plays a file instead." * (side == "input")
         raise Failure(
             f"there is no audio {side} device; plug one in, or start JACK or PipeWire.{remedy}"
         )
-    if wanted is None:
-        return next((device for device in able if side in device.default_for), able[0])
+    able = [device for device in devices if device.channels(side)]
     found = _matching(able, wanted)
     if len(found) == 1:
-        return found[0]
+        alias = is_alias(found[0], devices)
+        return choose_device(on_server(devices), None, side) if alias else found[0]
     if found:
-        listed = ", ".join(f"{device.number} '{device.name}'" for device in found)
+        listed = ", ".join(f"{device.number} '{device}'" for device in found)
         raise StreamsepError(f"'{wanted}' fits several {side} devices: {listed}; give its number")
     if others := _matching(devices, wanted):
-        raise StreamsepError(f"the device '{others[0].name}' has no {side} channels")
+        raise StreamsepError(f"the device '{others[0]}' has no {side} channels")
     kind = "input device or file" if side == "input" else "output device"
-    hint = suggest(wanted, [device.name for device in able])
+    hint = suggest(wanted, [str(device) for device in able if not is_alias(device, devices)])
     raise StreamsepError(f"there is no {kind} '{wanted}'; {hint}\n`streamsep devices` lists them.")
 
 
 def _matching(devices: list[Device], wanted: str) -> list[Device]:
+    """Whole names beat parts. Then the server's devices beat the hardware that it holds, and that
+    beats the server's monitors."""
     if wanted.isdecimal():
         return [device for device in devices if str(device.number) == wanted]
     text = wanted.casefold()
-    exact = [device for device in devices if device.name.casefold() == text]
-    return exact or [device for device in devices if text in device.name.casefold()]
-
-
-def parse_channels(text: str) -> list[int]:
-    """From "3,4" or "1-4", numbers counted from 0."""
-    input_channels: list[int] = []
-    for part in text.split(","):
-        span = re.fullmatch(r"\s*([1-9]\d{0,2})\s*(?:-\s*([1-9]\d{0,2})\s*)?", part)
-        if not span or int(span[1]) > int(span[2] or span[1]):
-            raise StreamsepError(f"'{text}' is no list of channels; count from 1, as in 3,4 or 1-4")
-        input_channels += range(int(span[1]) - 1, int(span[2] or span[1]))
-    return input_channels
+    ranked: dict[tuple[bool, int], list[Device]] = {}
+    for device in devices:
+        names = device.name.casefold(), str(device).casefold()
+        if any(text in name for name in names):
+            kind = (2 if device.monitor else 0) if isinstance(device, ServerDevice) else 1
+            ranked.setdefault((text not in names, kind), []).append(device)
+    return ranked[min(ranked)] if ranked else []

@@ -1,12 +1,9 @@
 """Recognises a laptop's microphone that is about to be played through its own speakers."""
 
 import re
-from contextlib import suppress
 
-from streamsep.devices import pulse
-from streamsep.devices.catalogue import Device
+from streamsep.devices.device import Device, ServerDevice
 from streamsep.devices.route import Route
-from streamsep.errors import Failure
 
 _BUILT_IN = r"built-?in|internal|macbook|imac|hda intel pch|hd-audio generic|sof-hda|realtek"
 _MICROPHONE = re.compile(rf"{_BUILT_IN}|microphone array|digital microphone|\bdmic\b", re.I)
@@ -15,7 +12,7 @@ _PLUGGED_IN = re.compile(r"head(phone|set)|usb|bluez|external|line[ -]?(in|out)|
 
 
 def may_feed_back(route: Route) -> bool:
-    return isinstance(route.source, Device) and both_built_in(*_descriptions(route))
+    return any(both_built_in(_all_of(i.device), _all_of(route.sink)) for i in route.inputs)
 
 
 def both_built_in(microphone: str, speakers: str) -> bool:
@@ -27,13 +24,7 @@ def both_built_in(microphone: str, speakers: str) -> bool:
     )
 
 
-def _descriptions(route: Route) -> tuple[str, str]:
-    """Of the input and the output. A sound server also tells which socket is in use."""
-    names = {"source": route.source.name, "sink": route.sink.name}
-    for kind, name in route.pinned.items():
-        with suppress(Failure):
-            fields = pulse.endpoints(f"{kind}s").get(name, {})
-            names[kind] = " ".join(
-                [name, fields.get("Description", ""), fields.get("Active Port", "")]
-            )
-    return names["source"], names["sink"]
+def _all_of(device: Device) -> str:
+    """A sound server also tells which socket is in use."""
+    socket = device.socket if isinstance(device, ServerDevice) else ""
+    return f"{device.name} {device.description} {socket}"

@@ -11,9 +11,24 @@ from streamsep.workers import Report
 _WINDOW_S = 0.4
 _WINDOWS = 3  # with sound in them, in a row, before a fault is believed
 _SILENT_S = 10
-_SILENCE = 1e-10  # power
+SILENCE = 1e-10  # power
 _DEAD = 1e-5  # power, against the loudest channel
 _IDENTICAL = 1e-5  # share of a channel's power that a scaled copy of another leaves over
+
+
+def covariances(audio: NDArray[np.float32]) -> NDArray[np.float64]:
+    """Of frames by channels."""
+    rows = audio.T.astype(float, order="C")
+    rows -= rows.mean(axis=1, keepdims=True)
+    return np.einsum("it,jt->ij", rows, rows) / len(audio)
+
+
+def live_channels(products: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return products.diagonal() > _DEAD * products.diagonal().max()
+
+
+def are_identical(products: NDArray[np.float64], j: int, k: int) -> bool:
+    return products[j, k] ** 2 > (1 - _IDENTICAL) * products[j, j] * products[k, k]
 
 
 class InputCheck:
@@ -32,14 +47,13 @@ class InputCheck:
         self._frames += len(block)
         if sum(map(len, self._blocks)) >= _WINDOW_S * self._rate:
             window, self._blocks = np.concatenate(self._blocks), []
-            self._judge(window.T.astype(float, order="C"))
+            self._judge(window)
 
-    def _judge(self, window: NDArray[np.float64]) -> None:
+    def _judge(self, window: NDArray[np.float32]) -> None:
         if not np.isfinite(window).all():
             return
-        window -= window.mean(axis=1, keepdims=True)
-        products = np.einsum("it,jt->ij", window, window) / window.shape[1]
-        if products.max() > _SILENCE:
+        products = covariances(window)
+        if products.max() > SILENCE:
             self._heard = True
             self._runs = {fault: self._runs.get(fault, 0) + 1 for fault in self._faults(products)}
         elif not self._heard and self._frames > _SILENT_S * self._rate:
@@ -50,8 +64,7 @@ class InputCheck:
                 self._report(fault)
 
     def _faults(self, products: NDArray[np.float64]) -> list[str]:
-        power = products.diagonal()
-        live = power > _DEAD * power.max()
+        live = live_channels(products)
         faults = [
             f"input {self._names[k]} is dead (silent while another has sound); "
             "check it, or choose others with --input-channels"
@@ -59,8 +72,8 @@ class InputCheck:
         ]
         twins = [
             f"inputs {self._names[j]} and {self._names[k]} are identical; "
-            "separation needs two real microphones"
-            for j, k in combinations(np.flatnonzero(live), 2)
-            if products[j, k] ** 2 > (1 - _IDENTICAL) * power[j] * power[k]
+            "separation needs two real microphones, which --input-channels chooses"
+            for j, k in combinations(np.flatnonzero(live).tolist(), 2)
+            if are_identical(products, j, k)
         ]
         return faults + twins[:2]

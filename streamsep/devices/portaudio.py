@@ -28,10 +28,9 @@ class PortAudio:
         self.abandoned: list[Any] = []  # their callbacks may yet be called, so they stay alive
         self._streams: list[tuple[Any, Any]] = []
         self._stuck = False
-        self._extras: ctypes.CDLL | None = None  # functions that sounddevice does not wrap
         try:
             if name := ctypes.util.find_library("portaudio"):
-                self._load_extras(name)
+                self._name_jack_client(name)
             sounddevice = self._await(partial(importlib.import_module, "sounddevice"))
         except OSError:
             raise Failure(
@@ -47,6 +46,10 @@ class PortAudio:
     def running(self) -> bool:
         return bool(self._sd._initialized) and not self._stuck
 
+    @property
+    def version(self) -> str:
+        return self._sd.get_portaudio_version()[1].partition(",")[0]
+
     def devices(self) -> list[dict[str, Any]]:
         """As they were at the start, or at the last rescan()."""
         systems = self._sd.query_hostapis()
@@ -58,6 +61,14 @@ class PortAudio:
     def defaults(self) -> Sequence[int]:
         """The numbers of the default input and output, or -1."""
         return self._sd._lib.Pa_GetDefaultInputDevice(), self._sd._lib.Pa_GetDefaultOutputDevice()
+
+    def accepts(self, device: int, side: str, rate: int) -> bool:
+        check = getattr(self._sd, f"check_{side}_settings")
+        try:
+            self._await(partial(check, device, 1, "float32", samplerate=rate))
+        except self._sd.PortAudioError:
+            return False
+        return True
 
     def open(
         self, callback: Any, rate: int, devices: tuple[int | None, int | None], buffer: float | None
@@ -87,20 +98,17 @@ class PortAudio:
         except self._sd.PortAudioError as error:
             raise Failure(str(error.args[0]).rpartition("_StreamBase: ")[2]) from None
         self._streams.append((stream, callback))
-        if self._extras and self.devices()[max(d or 0 for d in devices)]["system"] == "ALSA":
-            address = ctypes.c_void_p(int(self._sd._ffi.cast("size_t", stream._ptr)))
-            self._extras.PaAlsa_EnableRealtimeScheduling(address, 1)
         return stream
 
-    def start(self) -> None:
+    def start(self, stream: Any) -> None:
         try:
-            for stream, _ in self._streams:
-                self._await(stream.start)
+            self._await(stream.start)
         except self._sd.PortAudioError as error:
             raise Failure(str(error.args[0])) from None
 
-    def close_streams(self) -> None:
-        streams, self._streams = self._streams, []
+    def close_streams(self, only: Any = None) -> None:
+        streams = [pair for pair in self._streams if only in (None, pair[0])]
+        self._streams = [pair for pair in self._streams if pair not in streams]
         for _, callback in streams:
             callback.retire()
         if not finishes_within(lambda: [stream.close() for stream, _ in streams], _PATIENCE_S):
@@ -136,16 +144,16 @@ class PortAudio:
         self.abandoned += [remains, self._sd._lib]
         self._stuck = True
 
-    def _load_extras(self, path: str) -> None:
-        self._extras = ctypes.CDLL(path)
+    def _name_jack_client(self, path: str) -> None:
+        """sounddevice does not wrap this function."""
         with suppress(AttributeError):  # built without JACK
-            self._extras.PaJack_SetClientName(_CLIENT_NAME)
+            ctypes.CDLL(path).PaJack_SetClientName(_CLIENT_NAME)
 
     def _load_copy(self) -> None:
         ffi, first = self._sd._ffi, self.abandoned[1]
         address = int(ffi.cast("size_t", ffi.addressof(first, "Pa_Initialize")))
         with copy_of_library(address) as path:
-            self._load_extras(path)
+            self._name_jack_client(path)
             self._sd._lib = ffi.dlopen(path)
         self._sd._initialized, self._stuck = 0, False
 

@@ -1,30 +1,26 @@
 """Where live sound comes from and where it goes, worked out from what the user asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from streamsep.devices import pulse
-from streamsep.devices.catalogue import (
-    JACK,
-    Device,
-    Side,
-    choose_device,
-    list_devices,
-    parse_channels,
-)
+from streamsep.devices.catalogue import choose_device, list_devices
+from streamsep.devices.channels import choose_channels
+from streamsep.devices.device import JACK, Device, ServerDevice, Side
+from streamsep.devices.portaudio import portaudio
 from streamsep.errors import Failure, StreamsepError
 from streamsep.preset.plan import RATES
 from streamsep.preset.spec import Preset
 
 _USUAL_RATE = 48000
-_VIRTUAL_MIC_MS = 16  # on a call, gaps are noticed long before delay is
+_DEVICE_RATES = (48000, 44100, 96000, 88200, 192000, 176400, 32000, 24000, 22050, 16000, 8000)
+_VIRTUAL_MIC_MS = 32  # on a call, gaps are noticed long before delay is
 _HIGHEST_FILE_RATE = 384000
 
 
 @dataclass(frozen=True)
 class RouteRequest:
-    input: str | None = None  # a device or a file
+    inputs: Sequence[str] = ()  # devices, or one file
     output: str | None = None
     channels: str | None = None
     rate: int | None = None
@@ -34,18 +30,30 @@ class RouteRequest:
 
 
 @dataclass(frozen=True)
+class Input:
+    device: Device
+    rate: int
+    channels: Sequence[int]  # those of the device that are in use, counted from 0
+    columns: Sequence[int]  # which of the graph's inputs each of them is
+
+
+@dataclass(frozen=True)
 class Route:
     request: RouteRequest
-    source: Device | Path
-    input_channels: Sequence[int]  # those of the source that are in use, counted from 0
+    file: Path | None
+    inputs: Sequence[Input]  # none if a file is played
+    input_channels: Sequence[int]  # those in use, counted from 0 through one input after another
     sink: Device
-    pinned: Mapping[str, str]  # the real "source" and "sink" behind a sound server
+    sink_rate: int
+    rate: int  # the graph's, on the output's clock
 
     @property
-    def rate(self) -> int:
-        """The graph runs on the output's clock."""
-        own = self.sink.rate if RATES[0] <= self.sink.rate <= RATES[1] else _USUAL_RATE
-        return self.request.rate or own
+    def duplex(self) -> bool:
+        """Whether one stream can carry both sides."""
+        if len(self.inputs) != 1:
+            return False
+        (input,) = self.inputs
+        return input.device.shares_clock(self.sink) and input.rate == self.sink_rate == self.rate
 
     @property
     def buffer(self) -> float | None:
@@ -54,38 +62,96 @@ class Route:
         return milliseconds / 1000 or None
 
     def __str__(self) -> str:
-        return f"{self.source.name} -> {self.sink.name}"
+        sources = " + ".join(str(input.device) for input in self.inputs)
+        return f"{self.file.name if self.file else sources} -> {self.sink}"
 
     def found_again(self) -> "Route":
         """The same devices in the present list, and never others."""
-        for kind, name in self.pinned.items():
-            if name not in pulse.endpoints(f"{kind}s"):
-                raise Failure(f"the device '{name}' is not there")
         devices = list_devices()
-        source = self.source
-        if isinstance(source, Device):
-            source = _same(devices, source, "input")
-        return replace(self, source=source, sink=_same(devices, self.sink, "output"))
+        inputs = [replace(i, device=same_device(devices, i.device, "input")) for i in self.inputs]
+        sink = self.sink if self.request.virtual_mic else same_device(devices, self.sink, "output")
+        return _with_rates(replace(self, inputs=inputs, sink=sink))
 
 
-def find_route(request: RouteRequest, presets: Sequence[Preset]) -> Route:
-    asked = parse_channels(request.channels) if request.channels else None
-    devices = list_devices()
-    source: Device | Path
-    if request.input and Path(request.input).is_file():
-        source = Path(request.input)
-        channels = usual = _channels_in(source)
-    elif request.loop:
-        raise StreamsepError("--loop repeats a file; name one with --input")
-    else:
-        source = choose_device(devices, request.input, "input")
-        channels, usual = source.inputs, source.usual_channels("input")
-    sink = _sink(request, devices)
-    if sink.system == JACK and (request.rate or sink.rate) != sink.rate:
+def find_route(
+    request: RouteRequest, presets: Sequence[Preset], devices: list[Device], sink: Device | None
+) -> Route:
+    """`sink` takes the place of the output that was asked for."""
+    file = _file_in(request)
+    sources = [] if file else _choose_sources(request, devices)
+    sink = sink or choose_device(devices, request.output, "output")
+    if sink.system == JACK and sink.rate <= RATES[1] and (request.rate or sink.rate) != sink.rate:
         raise StreamsepError(f"JACK runs at {sink.rate} Hz, so --rate cannot be {request.rate}")
-    input_channels = _choose_channels(asked, source.name, channels, usual, presets)
-    pinned = _pin(source, None if request.virtual_mic else sink)
-    return Route(request, source, input_channels, sink, pinned)
+    if file:
+        name, widths = file.name, [(_channels_in(file),) * 2]
+    else:
+        name = " + ".join(map(str, sources))
+        widths = [(source.inputs, source.usual_channels("input")) for source in sources]
+    chosen = choose_channels(request.channels, name, widths, presets)
+    return _with_rates(Route(request, file, _share_out(chosen, sources), chosen, sink, 0, 0))
+
+
+def same_device(devices: list[Device], lost: Device, side: Side) -> Device:
+    alike = [d for d in devices if d.identity == lost.identity and d.channels(side)]
+    if isinstance(lost, ServerDevice):  # its streams have all its channels
+        alike = [device for device in alike if device.channels(side) >= lost.channels(side)]
+    if not alike:
+        raise Failure(f"the device '{lost}' is not there")
+    return next((device for device in alike if device.name == lost.name), alike[0])
+
+
+def own_rate(device: Device, side: Side, wanted: int | None = None) -> int:
+    """The wanted rate if that side takes it, and else one that it does take. PortAudio tells only
+    one rate for both sides."""
+    if isinstance(device, ServerDevice):
+        return wanted or device.rate
+    if device.system == JACK:
+        return device.rate
+    rates = dict.fromkeys((wanted or device.rate, device.rate, *_DEVICE_RATES))
+    return next((r for r in rates if portaudio().accepts(device.number, side, r)), device.rate)
+
+
+def _with_rates(route: Route) -> Route:
+    sink, asked = route.sink, route.request.rate
+    sink_rate = own_rate(sink, "output", asked)
+    rate = asked or (sink_rate if RATES[0] <= sink_rate <= RATES[1] else _USUAL_RATE)
+    if rate != sink_rate and not asked:
+        sink_rate = own_rate(sink, "output", rate)
+    inputs = []
+    for input in route.inputs:
+        in_step = len(route.inputs) == 1 and input.device.shares_clock(sink)
+        inputs.append(replace(input, rate=own_rate(input.device, "input", rate * in_step)))
+    return replace(route, inputs=inputs, sink_rate=sink_rate, rate=rate)
+
+
+def _file_in(request: RouteRequest) -> Path | None:
+    files = [Path(name) for name in request.inputs if Path(name).is_file()]
+    if files and len(request.inputs) > 1:
+        raise StreamsepError(f"{files[0]} is a file, so it must be the only --input")
+    if request.loop and not files:
+        raise StreamsepError("--loop repeats a file; name one with --input")
+    return files[0] if files else None
+
+
+def _choose_sources(request: RouteRequest, devices: list[Device]) -> list[Device]:
+    sources = [choose_device(devices, wanted, "input") for wanted in request.inputs]
+    if twice := [source for source in sources if sources.count(source) > 1]:
+        raise StreamsepError(
+            f"--input names '{twice[0]}' twice; choose its channels with --input-channels"
+        )
+    return sources or [choose_device(devices, None, "input")]
+
+
+def _share_out(chosen: Sequence[int], sources: list[Device]) -> list[Input]:
+    inputs, first = [], 0
+    for source in sources:
+        columns = [k for k, channel in enumerate(chosen) if 0 <= channel - first < source.inputs]
+        if not columns:
+            span = f"{first + 1}-{first + source.inputs}" if source.inputs > 1 else first + 1
+            raise StreamsepError(f"--input-channels leaves out '{source}', which has {span}")
+        inputs.append(Input(source, source.rate, [chosen[k] - first for k in columns], columns))
+        first += source.inputs
+    return inputs
 
 
 def _channels_in(path: Path) -> int:
@@ -98,47 +164,3 @@ def _channels_in(path: Path) -> int:
                 f"not {audio.samplerate}"
             )
         return audio.channels
-
-
-def _pin(source: Device | Path, sink: Device | None) -> dict[str, str]:
-    return {
-        kind: name
-        for kind, end in (("source", source), ("sink", sink))
-        if isinstance(end, Device) and end.on_sound_server and (name := pulse.pin(kind))
-    }
-
-
-def _sink(request: RouteRequest, devices: list[Device]) -> Device:
-    if not request.virtual_mic:
-        return choose_device(devices, request.output, "output")
-    from streamsep.devices.virtual_mic import server_device
-
-    return server_device(devices)
-
-
-def _choose_channels(
-    asked: list[int] | None, source: str, channels: int, usual: int, presets: Sequence[Preset]
-) -> list[int]:
-    neediest = max(presets, key=lambda preset: preset.inputs[0])
-    least, most = neediest.inputs[0], max(preset.inputs[1] for preset in presets)
-    needs = f"the preset '{neediest.name}' needs {least} input channels"
-    if asked is None:
-        if channels < least:
-            raise StreamsepError(
-                f"{needs}, but '{source}' has only {channels}; choose another with --input"
-            )
-        return list(range(max(least, min(usual, most))))
-    if max(asked) >= channels:
-        raise StreamsepError(f"'{source}' has no input channel {max(asked) + 1}, only {channels}")
-    if len(asked) < least:
-        raise StreamsepError(f"{needs}, but --input-channels names {len(asked)}")
-    if len(asked) > most:
-        raise StreamsepError(f"--input-channels names {len(asked)}, but the preset takes {most}")
-    return asked
-
-
-def _same(devices: list[Device], lost: Device, side: Side) -> Device:
-    alike = [d for d in devices if d.identity == lost.identity and d.channels(side)]
-    if not alike:
-        raise Failure(f"the device '{lost.name}' is not there")
-    return next((device for device in alike if device.name == lost.name), alike[0])

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from streamsep.control.midi import MidiListener
-from streamsep.devices.catalogue import Side
+from streamsep.devices.catalogue import list_devices
+from streamsep.devices.device import Device, Side
 from streamsep.devices.feedback import may_feed_back
 from streamsep.devices.portaudio import portaudio
 from streamsep.devices.route import Route, RouteRequest, find_route
@@ -64,9 +65,11 @@ class Run:
         self._opened = ExitStack()
         with self._opened:  # if one of these fails, those before it are closed
             self._osc_sockets = self._open_osc_sockets(options.osc, options.osc_reply)
-            self._virtual_mic = self._open_virtual_mic() if request.virtual_mic else None
             self._open_portaudio()
-            route = find_route(request, [program.preset for program in programs])
+            devices = list_devices()
+            self._virtual_mic = self._open_virtual_mic(devices) if request.virtual_mic else None
+            sink = self._virtual_mic.sink if self._virtual_mic else None
+            route = find_route(request, [program.preset for program in programs], devices, sink)
             self.player = self._open_player(programs, route)
             self.devices = DeviceSupervisor(self.player, route, self._virtual_mic, self.report)
             self._opened.callback(self._close_devices)
@@ -132,10 +135,10 @@ class Run:
         listener = None if listen is None else keep(listening_socket(listen))
         return listener, None if reply is None else keep(replying_socket(reply, listener))
 
-    def _open_virtual_mic(self) -> "VirtualMic":
+    def _open_virtual_mic(self, devices: list[Device]) -> "VirtualMic":
         from streamsep.devices.virtual_mic import VirtualMic
 
-        virtual_mic = VirtualMic()
+        virtual_mic = VirtualMic(devices)
         self._opened.callback(virtual_mic.close)
         return virtual_mic
 
@@ -163,8 +166,7 @@ class Run:
 def _check_recordings(options: Options, programs: list[Program], request: RouteRequest) -> None:
     paths = options.recordings.values()
     inputs = [file for program in programs for file in program.preset.files]
-    if request.input:
-        inputs.append(Path(request.input))
+    inputs += map(Path, request.inputs)
     for path in paths:
         check_recording(path, inputs)
     if len({path.resolve() for path in paths}) < len(paths):

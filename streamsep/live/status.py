@@ -26,7 +26,9 @@ class Status:
     def route(self) -> str:
         player = self._player
         program = f" (program {player.program})" * (len(player.programs) > 1)
-        return f"{player.graph.preset.name}{program}: {self._devices.route}, {player.graph.rate} Hz"
+        route, rate = self._devices.route, player.graph.rate
+        output = f", with the output at {route.sink_rate} Hz" * (route.sink_rate != rate)
+        return f"{player.graph.preset.name}{program}: {route}, {rate} Hz{output}"
 
     def latency(self) -> str:
         graph, connection = self._player.graph, self._devices.connection

@@ -7,14 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from streamsep.devices.catalogue import Side
-from streamsep.devices.connection import Connection, State
+from streamsep.devices.connection import BridgedInput, Connection
+from streamsep.devices.device import Side
 from streamsep.devices.portaudio import portaudio
 from streamsep.devices.route import Route
+from streamsep.devices.streams import State
 from streamsep.errors import Failure
 from streamsep.files.saving import unused_name
 from streamsep.live.faults import FaultWatch
 from streamsep.live.player import PresetPlayer
+from streamsep.live.priorities import Priorities
 from streamsep.live.tap import Tap
 from streamsep.workers import Report, Worker
 
@@ -38,7 +40,8 @@ class DeviceSupervisor:
         self.lost = False
         self.on_resume: Callable[[], None] = lambda: None
         self._earlier_xruns = 0
-        self._faults = FaultWatch(report)
+        self._faults, self._priorities = FaultWatch(report), Priorities(report)
+        self._unplugged: set[BridgedInput] = set()
         self._next_try = 0.0
         self._worker: Worker | None = None
         self._closing = threading.Event()
@@ -72,18 +75,20 @@ class DeviceSupervisor:
             connection.playback.retire()
         self._close_files()
         self._faults.look_at(self._player.switcher)
+        if connection and free:
+            connection.close()
         return free and portaudio().shut_down() and not self.lost
 
     def _open_files(self) -> None:
         """The one that is played, if any, and the tap for those that are recorded."""
         route, format = self.route, self._player.format
         self._file_input: FileInput | None = None
-        if isinstance(route.source, Path):
+        if route.file:
             from streamsep.live import file_input
 
             latency, loop = self._player.graph.latency / format.rate, route.request.loop
             self._file_input = file_input.FileInput(
-                route.source, route.input_channels, format.rate, latency, loop, self._report
+                route.file, route.input_channels, format.rate, latency, loop, self._report
             )
         self.tap = Tap(format, route.input_channels, self._report)
 
@@ -115,7 +120,26 @@ class DeviceSupervisor:
         self._set_lost(state != State.FLOWING)
         if state == State.DEAD:
             self._earlier_xruns, self.connection = self.xruns, None
-            portaudio().close_streams()
+            self._unplugged.clear()
+            connection.close()
+        elif state == State.FLOWING:
+            self._priorities.look_at(connection.streams)
+            self._follow_inputs(connection.inputs)
+
+    def _follow_inputs(self, inputs: list[BridgedInput]) -> None:
+        """Of several, one may go and come back while the others play on."""
+        retry = time.monotonic() >= self._next_try
+        for input in inputs:
+            if input.stream is None:
+                if input not in self._unplugged:
+                    self._unplugged.add(input)
+                    self._report(f"lost the input '{input.device}'; it is silent until it is back")
+                if retry:
+                    input.reopen()
+                    self._next_try = time.monotonic() + _RETRY_S
+            elif input in self._unplugged and input.stream.callback.frames:
+                self._unplugged.remove(input)
+                self._report(f"the input '{input.device}' is back")
 
     def _set_lost(self, lost: bool) -> None:
         if lost and not self.lost:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep._native.engine.ring import Ring
-from streamsep.devices.catalogue import Side
+from streamsep.devices.device import Side
 from streamsep.devices.input_check import InputCheck
 from streamsep.errors import Failure
 from streamsep.files.recording import Recording

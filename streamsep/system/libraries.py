@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+ALSA_LIBRARY = "libasound.so.2"
 JACK_LIBRARY = "libjack.so.0"
+PULSE_LIBRARY = "libpulse.so.0"
 LADSPA_PATTERN = "*.so"
 
 

@@ -8,10 +8,11 @@ import pytest
 
 from streamsep.live.player import PresetPlayer
 from streamsep.live.programs import read_programs
-from tests.live.servers import Jack, PipeWire, RunProcess, end
+from tests.live.desktops import PipeWire, PipeWireAlsa, PulseAudio
+from tests.live.servers import Jack, RunProcess, end
 from tests.support import noise
 
-SERVERS = {"jack", "own_jack", "pipewire"}
+SERVERS = {"jack", "own_jack", "pipewire", "desktop"}
 
 
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
@@ -47,12 +48,14 @@ def own_jack(tmp_path):
 
 @pytest.fixture(scope="module")
 def pipewire():
-    server = PipeWire()
-    with server.folder:
-        try:
-            yield server.start()
-        finally:
-            server.stop()
+    with closing(PipeWire()) as server:
+        yield server.start()
+
+
+@pytest.fixture(scope="module", params=[PipeWire, PipeWireAlsa, PulseAudio])
+def desktop(request):
+    with closing(request.param()) as server:
+        yield server.start()
 
 
 @pytest.fixture

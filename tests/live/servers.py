@@ -57,6 +57,9 @@ def without_servers(folder):
         ("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME", "XDG_STATE_HOME"), str(folder)
     )
     return env | {
+        "DBUS_SESSION_BUS_ADDRESS": f"unix:path={folder}/bus",
+        "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/bus",
+        "PULSE_SERVER": f"unix:{folder}/pulse/native",
         "JACK_DEFAULT_SERVER": "streamsep-none",
         "JACK_NO_START_SERVER": "1",
         "JACK_NO_AUDIO_RESERVATION": "1",
@@ -120,42 +123,6 @@ class Jack:
             command = [sys.executable, Path(__file__).with_name("patch.py"), path, source, port]
             subprocess.run(command, env=self.env, check=True, timeout=200)
             return np.load(path)["heard"]
-
-
-class PipeWire:
-    def __init__(self):
-        self.folder = tempfile.TemporaryDirectory()  # short, as the name of a socket must be
-        self.env = without_servers(self.folder.name)
-        self.env["DBUS_SESSION_BUS_ADDRESS"] = self.bus = f"unix:path={self.folder.name}/bus"
-        self.env["DBUS_SYSTEM_BUS_ADDRESS"] = self.bus
-        self.processes = []
-
-    def start(self):
-        self._start("bus", "dbus-daemon", "--session", f"--address={self.bus}")
-        self._start("pipewire-0", "pipewire")
-        self._start("pipewire-0", "wireplumber")
-        self._start("pulse/native", "pipewire-pulse")
-        wait_for(lambda: self.pactl("list", "short", "sinks"), "PipeWire's session manager")
-        return self
-
-    def stop(self):
-        while self.processes:
-            end(self.processes.pop())
-
-    def pactl(self, *arguments):
-        command = ["pactl", *arguments]
-        return subprocess.run(command, env=self.env, capture_output=True, text=True).stdout
-
-    def record(self, source, seconds):
-        command = ["parec", "-d", source, "--format=float32le", f"--rate={RATE}", "--channels=2"]
-        with subprocess.Popen([*command, "--latency-msec=50"], env=self.env, stdout=-1) as recorder:
-            data = recorder.stdout.read(8 * int(seconds * RATE))
-            recorder.kill()
-        return np.frombuffer(data, np.float32).reshape(-1, 2)
-
-    def _start(self, address, *command):
-        self.processes.append(start_quietly(*command, env=self.env))
-        wait_for(Path(self.folder.name, address).exists, command[0])
 
 
 class RunProcess:

@@ -24,7 +24,7 @@ before = process_state()
 for gain_db in (-20, -40):
     programs = read_programs(["passthrough"], {"level.gain_db": gain_db}, ())
     options = Options(midi=["virtual"], record=Path(f"{-gain_db}.wav"))
-    with closing(Run(programs, RouteRequest(input="ones.wav"), options)) as run:
+    with closing(Run(programs, RouteRequest(inputs=["ones.wav"]), options)) as run:
         run.start()
         while not run.over:
             time.sleep(0.01)

@@ -1,4 +1,4 @@
-"""The virtual microphone, and a route between two servers."""
+"""The virtual microphone, and routes that only PipeWire can stand in for."""
 
 import signal
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.live.desktops import with_pipewire_alsa
 from tests.live.servers import RATE, wait_for, without_servers
 
 
@@ -29,13 +30,13 @@ def tone_file(tmp_path):
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
 def test_another_program_records_from_the_virtual_microphone(
-    pipewire, start, tone_file, how, status
+    desktop, start, tone_file, how, status
 ):
-    run = start(pipewire.env, "passthrough", "--input", tone_file, "--loop", "--virtual-mic")
+    run = start(desktop.env, "passthrough", "--input", tone_file, "--loop", "--virtual-mic")
     run.says("record from 'streamsep_mic'")
-    wait_for(lambda: holds_the_tone(pipewire.record("streamsep_mic", 0.5)), "the tone")
+    wait_for(lambda: holds_the_tone(desktop.record("streamsep_mic", 0.5)), "the tone")
     run.ends(how, status)
-    wait_for(lambda: "streamsep" not in pipewire.pactl("list", "short"), "the clean-up")
+    wait_for(lambda: "streamsep" not in desktop.pactl("list", "short"), "the clean-up")
 
 
 def test_the_virtual_microphone_returns_with_the_server(pipewire, start, tone_file):
@@ -52,7 +53,7 @@ def test_jack_at_one_rate_into_pipewire_at_another(pipewire, own_jack, start, tm
     jack, out = own_jack.start(44100), tmp_path / "out.wav"
     env = pipewire.env | {"JACK_DEFAULT_SERVER": jack.name}
     run = start(env, "passthrough", "--input", "system", "--virtual-mic", "--record", out)
-    run.says("system -> pulse, 48000 Hz")
+    run.says("system -> streamsep-output, 48000 Hz")
 
     def the_tone_comes_through():
         begin = soundfile.info(out).frames
@@ -65,25 +66,6 @@ def test_jack_at_one_rate_into_pipewire_at_another(pipewire, own_jack, start, tm
     run.ends(signal.SIGINT)
 
 
-def test_unplugged_headphones_are_not_replaced_by_the_speakers(pipewire, start, tone_file):
-    def plug_in(name):
-        return pipewire.pactl("load-module", "module-null-sink", f"sink_name={name}").strip()
-
-    speakers, headphones = plug_in("speakers"), plug_in("headphones")
-    pipewire.pactl("set-default-sink", "headphones")
-    wait_for(lambda: "headphones" in pipewire.pactl("get-default-sink"), "the new default")
-    run = start(pipewire.env, "passthrough", "--input", tone_file, "--loop")
-    pipewire.pactl("unload-module", headphones)
-    run.says("lost the audio device")
-    assert not pipewire.record("speakers.monitor", 1).any()
-    headphones = plug_in("headphones")
-    run.says("resumed")
-    wait_for(lambda: holds_the_tone(pipewire.record("headphones.monitor", 0.5)), "the tone")
-    run.ends(signal.SIGINT)
-    for module in (speakers, headphones):
-        pipewire.pactl("unload-module", module)
-
-
 def test_a_laptop_microphone_into_its_speakers_gets_a_warning(pipewire, start):
     module = pipewire.pactl("load-module", "module-null-sink", "sink_name=Built-in").strip()
     env = pipewire.env | {"PULSE_SINK": "Built-in", "PULSE_SOURCE": "Built-in.monitor"}
@@ -94,3 +76,40 @@ def test_a_laptop_microphone_into_its_speakers_gets_a_warning(pipewire, start):
 def test_without_a_server(cli, tmp_path):
     done = cli("run", "passthrough", "--virtual-mic", env=without_servers(tmp_path), status=1)
     assert "needs PipeWire or PulseAudio" in done.stderr
+
+
+def test_an_alsa_device_with_one_rate_for_each_side(pipewire, start):
+    env = with_pipewire_alsa(
+        pipewire,
+        """pcm.lopsided {
+            type asym
+            capture.pcm { type pipewire rate 16000 capture_node mic }
+            playback.pcm { type pipewire rate 48000 playback_node phones }
+        }""",
+    )
+    pipewire.plug_in("card")
+    pipewire.plug_in("phones")
+    remap = ("module-remap-source", "master=card.monitor", "source_name=mic")
+    module = pipewire.pactl("load-module", *remap).strip()
+    with pipewire.playing("card"):
+        run = start(env, "passthrough", "--input", "lopsided", "--output", "lopsided")
+        run.says("48000 Hz")
+        pipewire.hears("phones", [[1], [2]])
+        run.ends(signal.SIGINT)
+    pipewire.pactl("unload-module", module)
+    pipewire.unplug()
+
+
+def test_alsas_name_for_the_server_means_its_default_and_stays_with_that(
+    pipewire, start, tone_file
+):
+    pipewire.plug_in("speakers")
+    pipewire.plug_in("phones")
+    pipewire.make_default("phones")
+    arguments = ("passthrough", "--input", tone_file, "--loop", "--output", "pipewire")
+    run = start(with_pipewire_alsa(pipewire), *arguments).says("-> Acme-PHONES")
+    with pipewire.overhearing("speakers") as leaked:
+        pipewire.unplug("phones")
+        run.says("lost the audio device").ends(signal.SIGINT)
+    assert not any(leaked)
+    pipewire.unplug()

@@ -1,6 +1,7 @@
 """`streamsep run` against a real JACK server."""
 
 import os
+import re
 import resource
 import signal
 import time
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.live.servers import RATE, without_servers
+from tests.live.desktops import tones_in
+from tests.live.servers import RATE, wait_for, without_servers
 from tests.support import noise
 
 # `run`, in a process that holds the GIL from SIGUSR1 until a byte comes through a pipe.
@@ -107,13 +109,20 @@ def test_a_file_at_another_rate_keeps_its_pitch_and_loops(jack, start, tmp_path)
     assert np.delete(spectrum, 1000).max() < 1e-4
 
 
+def test_a_server_at_192_khz_is_resampled_both_ways(own_jack, start):
+    jack = own_jack.start(192000, 2048)
+    start(jack.env, "passthrough").says("48000 Hz, with the output at 192000 Hz")
+    tones = 0.25 * np.sin(2 * np.pi * np.outer(np.arange(96000), [1000, 2000]) / 192000)
+    wait_for(lambda: tones_in(jack.play(tones), 192000) == [[2], [4]], "the tones")
+
+
 def test_seconds_ends_the_run(jack, cli):
     began = time.monotonic()
     done = cli("run", "passthrough", "--no-ui", "--seconds", 0.5, env=jack.env, timeout=40)
     assert time.monotonic() - began > 0.5
     assert "system -> system, 48000 Hz, latency 0.0 ms algorithm" in done.stdout
-    # A loaded machine may be told to wait for the server. No library may print anything.
-    assert all("does not answer" in line for line in done.stderr.splitlines())
+    # It may have to wait for the server, or lack the right to priority. No library may print.
+    assert all(re.search("not answer|no real-time", line) for line in done.stderr.splitlines())
 
 
 def test_a_full_disk_ends_the_recording_but_not_the_sound(jack, start, tmp_path):
@@ -135,6 +144,8 @@ def test_a_full_disk_ends_the_recording_but_not_the_sound(jack, start, tmp_path)
         (["--input", "sistem"], "did you mean 'system'?"),
         (["--output", "99"], "there is no output device '99'"),
         (["--input-channels", "1,3"], "has no input channel 3"),
+        (["--input", "system", "--input", "sys"], "names 'system' twice"),
+        (["--input", "system", "--input", __file__], "must be the only --input"),
         (["--input-channels", "0"], "count from 1"),
         (["--rate", "44100"], "JACK runs at 48000 Hz"),
         (["--record", "take.mp3"], "end it in .wav"),
