@@ -24,6 +24,7 @@ COMMANDS = (
     "bench",
     "demo",
     "devices",
+    "doctor",
     "presets",
     "nodes",
 )
