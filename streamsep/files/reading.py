@@ -34,7 +34,7 @@ def open_audio(path: Path) -> Source:
 def blocks_of(source: Source, frames: int) -> Blocks:
     """Blocks of frames by channels. A damaged file gives what it holds, and then a warning."""
     at_once = 1 if source.once_only else max(1, READ_SAMPLES // source.channels // frames)
-    for piece in source.pieces(frames * at_once):
+    for piece in map(np.ascontiguousarray, source.pieces(frames * at_once)):
         yield from (piece[start : start + frames] for start in range(0, len(piece), frames))
 
 

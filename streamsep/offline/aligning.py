@@ -8,6 +8,7 @@ from itertools import chain, repeat
 import numpy as np
 from numpy.typing import NDArray
 
+from streamsep.errors import StreamsepError
 from streamsep.files.reading import blocks_of, samples_of
 from streamsep.files.resampling import resampled
 from streamsep.files.source import Blocks, Source
@@ -15,6 +16,7 @@ from streamsep.offline.delays import Lag, find_lag, timing_faults
 from streamsep.offline.tape import Tape
 
 _BLOCK = 1 << 14
+_RATES = (8000, 384000)
 _EXCERPT_S = 30
 _NOTABLE_S = 1  # of sound left out
 
@@ -55,6 +57,12 @@ class AlignedSource(Source):
 
 def aligned(sources: Sequence[Source], each_channel: bool) -> AlignedSource:
     """A file's channels move together, unless `each_channel` has a clock of its own."""
+    for source in sources:
+        if not _RATES[0] <= source.samplerate <= _RATES[1]:
+            raise StreamsepError(
+                f"the rate of {source.path} must be {_RATES[0]} to {_RATES[1]} Hz, "
+                f"not {source.samplerate}"
+            )
     tracks = [track for source in sources for track in _tracks_in(source, each_channel)]
     probes = list(map(_loudest_channel, tracks))
     tracks[0] = replace(tracks[0], lag=Lag())

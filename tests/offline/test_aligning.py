@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from streamsep.files.reading import open_audio, samples_of
+from streamsep import StreamsepError
+from streamsep.files.reading import blocks_of, open_audio, samples_of
 from streamsep.offline.aligning import aligned, findings
 from tests.support import noise
 
@@ -34,6 +35,7 @@ def test_a_files_channels_move_together_and_without_drift_no_sample_changes(open
     expected = sound * [1, 0, 1, 1]
     expected[:4000, 2] = expected[-99:, 2] = 0
     np.testing.assert_array_equal(samples_of(recording), expected)
+    assert next(blocks_of(recording, 99)).flags.c_contiguous  # as the engine needs
 
 
 def test_a_far_microphone_is_aligned_through_its_neighbour(opened):
@@ -51,6 +53,12 @@ def test_it_warns_of_nothing_in_common_and_of_what_is_left_out(opened):
         "3.0 s of 2.wav lie outside 1.wav, and are left out",
         "3.wav has nothing in common with 1.wav, so it is not moved",
     ]
+
+
+def test_a_rate_too_low_to_align_is_named(opened, tmp_path):
+    soundfile.write(tmp_path / "slow.wav", noise(99), 100)
+    with pytest.raises(StreamsepError, match="not 100"):
+        aligned([*opened(noise(99)), open_audio(tmp_path / "slow.wav")], False)
 
 
 @pytest.mark.slow
