@@ -91,7 +91,7 @@ def findings(source: AlignedSource) -> Iterator[str]:
 
 def check_timing(audio: NDArray[np.float32], rate: int) -> None:
     """Warn of channels that are out of step in the first half minute of sound."""
-    start = audio.any(axis=1).argmax() if len(audio) else 0
+    start = (audio != 0).argmax() // audio.shape[1] if len(audio) else 0
     for fault in timing_faults(audio[start : start + _EXCERPT_S * rate], rate):
         warnings.warn(f"{fault}, which spoils separation; --align mends it", stacklevel=2)
 

@@ -12,6 +12,7 @@ talker has a delay of their own, so the votes lie on parallel lines:
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import count
 from typing import Any
 
@@ -31,6 +32,7 @@ _FRAME_S, _HOP_S, _BATCH_S = 0.48, 0.24, 4.8
 _ROUGH_FRAME_S, _PIECE_S = 0.16, 3.2
 
 _TOP_HZ = 4000
+_LEAST_RATE = 11025
 _ROUGH_TOP_HZ = 1000  # the most drift within a piece is about one period of this
 _STRETCH_S, _SEARCHED_S = 60, 600  # until a stretch is found that both have
 _CLEAR = 6.0  # a peak, in standard deviations of a correlation; chance gives about 4
@@ -65,9 +67,13 @@ def timing_faults(audio: NDArray[Any], rate: int, names: Sequence[int] | None = 
     """A phrase for each channel that is out of step with the first one that has sound."""
     names = names or range(1, audio.shape[1] + 1)
     live = [k for k in range(audio.shape[1]) if audio[:, k].any()]
+    # Sums of a few frames keep the band that votes, and cost a fraction to analyse.
+    step = max(n for n in (1, 2, 4, 8) if n == 1 or (rate >= n * _LEAST_RATE and not rate % n))
+    with np.errstate(all="ignore"):  # a Tape copes with what is not finite
+        thinned = reduce(np.add, (audio[k : len(audio) // step * step : step] for k in range(step)))
     faults = []
     for k in live[1:]:
-        lag, ways = lag_between(audio[:, live[0]], audio[:, k], rate) or Lag(), []
+        lag, ways = lag_between(thinned[:, live[0]], thinned[:, k], rate // step) or Lag(), []
         if lag.late:
             side = "later" if lag.seconds > 0 else "earlier"
             ways.append(f"is {abs(lag.seconds) * 1000:.0f} ms {side} than")

@@ -49,9 +49,11 @@ def test_microphones_in_step_raise_no_alarm(mix):
         assert timing_faults(audio, RATE) == []
 
 
-def test_faults_are_named_against_the_first_channel_with_sound(mix):
-    others = [recorded(mix[:, 1], *fault)[: len(mix)] for fault in [(0.06, 0), (0, 100)]]
-    late, drifting = timing_faults(np.column_stack([0 * mix[:, 0], mix[:, 0], *others]), RATE)
+@pytest.mark.parametrize("rate", [RATE, 44100])
+def test_faults_are_named_against_the_first_channel_with_sound(mix, rate):
+    first = recorded(mix[:, 0], rate=rate)
+    others = [recorded(mix[:, 1], *fault, rate)[: len(first)] for fault in [(0.06, 0), (0, 100)]]
+    late, drifting = timing_faults(np.column_stack([0 * first, first, *others]), rate)
     assert late == "channel 3 is 60 ms later than channel 2"
     assert drifting in [f"channel 4 drifts by {n} ppm against channel 2" for n in range(98, 103)]
 
