@@ -1,5 +1,7 @@
 """What lies between a preset's outputs and the ears: solo, bypass and the fit to the channels."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,10 +36,13 @@ class Monitor(Wiring):
         self._router = Router(Setup(graph.rate, len(sources), numbers=cells), sum(widths))
         self.outputs = self.add(ceiling, self.add(Slot(self._router), sources))
 
-    def select(self, solo: int | None, bypass: bool) -> None:
-        """Bypass gives the input, as late as the outputs are. Solo is for the ears alone."""
+    def select(self, solo: int | None, bypass: bool, turned: Sequence[int] = ()) -> None:
+        """Bypass gives the input, as late as the outputs are. Solo is for the ears alone, and so
+        is the inverted polarity of the `turned` channels."""
         recorded, heard = self._widths
         matrices = self._matrix(recorded, None, bypass), self._matrix(heard, solo, bypass)
+        first = len(self.graph.outputs) if bypass else 0
+        matrices[1][:, [first + k for k in turned if first + k < matrices[1].shape[1]]] *= -1
         gains = np.vstack(matrices).ravel()
         for cell in np.flatnonzero(gains != self._gains):
             self._router.set(str(cell), gains[cell])

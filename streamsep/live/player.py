@@ -3,7 +3,7 @@ change the sound through it."""
 
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +77,10 @@ class PresetPlayer:
     def set_monitor(self, solo: int | None, bypass: bool) -> None:
         with self._lock:
             self.switcher.set_monitor(solo, bypass)
+
+    def turn_over(self, channels: Sequence[int]) -> None:
+        with self._lock:
+            self.switcher.turn_over(channels)
 
     def apply(self, move: Move) -> None:
         with self._lock:

@@ -90,7 +90,7 @@ class DeviceSupervisor:
             self._file_input = file_input.FileInput(
                 route.file, route.input_channels, format.rate, latency, loop, self._report
             )
-        self.tap = Tap(format, route.input_channels, self._report)
+        self.tap = Tap(format, route.input_channels, self._report, self._player.turn_over)
 
     def _close_files(self) -> None:
         self.tap.close()

@@ -57,6 +57,7 @@ class GraphSwitcher:
         self.format, self._widths = format, (format.outputs, format.speakers)
         self.solo: int | None = None
         self.bypass = False
+        self._turned: Sequence[int] = ()
         limits = {"ceiling_db": format.ceiling_db, "release_ms": _RELEASE_MS}
         self.ceiling = Slot(Limiter(Setup(format.rate, sum(self._widths), numbers=limits), 0))
         self._monitor = Monitor(graph, self._widths, self.ceiling)
@@ -73,7 +74,12 @@ class GraphSwitcher:
     def set_monitor(self, solo: int | None, bypass: bool) -> None:
         self.solo = solo if solo is not None and solo < len(self.graph.outputs) else None
         self.bypass = bypass
-        self._monitor.select(self.solo, bypass)
+        self._monitor.select(self.solo, bypass, self._turned)
+
+    def turn_over(self, channels: Sequence[int]) -> None:
+        """These reach the speakers with their polarity inverted, and no others do."""
+        self._turned = channels
+        self.set_monitor(self.solo, self.bypass)
 
     def prepare(self, preset: Preset, spare: Sequence[Instance] = ()) -> Change:
         """Build what follows the present graph, with its unchanged nodes or with spare ones."""

@@ -13,6 +13,7 @@ from streamsep.devices.input_check import InputCheck
 from streamsep.errors import Failure
 from streamsep.files.recording import Recording
 from streamsep.files.saving import unused_name
+from streamsep.live.polarity import PolarityCheck, Turn
 from streamsep.live.switcher import StreamFormat
 from streamsep.workers import Report, Worker
 
@@ -22,12 +23,21 @@ _RECORDING_S, _IDLE_S = 0.05, 0.4  # between two looks at the ring
 
 
 class Tap:
-    def __init__(self, format: StreamFormat, input_channels: Sequence[int], report: Report) -> None:
+    def __init__(
+        self,
+        format: StreamFormat,
+        input_channels: Sequence[int],
+        report: Report,
+        turn: Turn | None = None,
+    ) -> None:
         self.ring = Ring(format.outputs + format.inputs, _RING_S * format.rate)
         self.recordings: dict[Side, Recording] = {}
         self.failed = False  # a recording is incomplete
         self._format, self._report = format, report
         self._check = InputCheck(format.rate, input_channels, report)
+        self._polarity: PolarityCheck | None = None
+        if turn and format.speakers == 1 < format.outputs:
+            self._polarity = PolarityCheck(format.rate, format.outputs, turn, report)
         self._recent = np.zeros((_RECENT, format.outputs), np.float32)
         self._dropped = 0
         self._lock = threading.RLock()
@@ -75,6 +85,8 @@ class Tap:
             outputs, inputs = block[:, : self._format.outputs], block[:, self._format.outputs :]
             self._write({"output": outputs, "input": inputs})
             self._check.look_at(inputs)
+            if self._polarity:
+                self._polarity.look_at(outputs)
             self._recent = np.concatenate([self._recent[len(block) :], outputs[-_RECENT:]])
         return _RECORDING_S if self.recordings else _IDLE_S
 

@@ -1,0 +1,35 @@
+"""An inverted channel on its way to an output device of one channel."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from streamsep.live.player import PresetPlayer
+from streamsep.live.programs import read_programs
+from streamsep.live.tap import Tap
+from tests.support import RATE, noise
+
+
+@pytest.mark.parametrize("bypass", [False, True])
+def test_the_voice_keeps_its_level_through_a_pause_and_after_a_repair(bypass):
+    reports, voice = [], noise(RATE // 2)
+    player = PresetPlayer(read_programs(["passthrough"], {}, ()), RATE, 2, 1, 0, reports.append)
+    player.set_monitor(None, bypass)
+    tap = Tap(player.format, [0, 1], reports.append, player.turn_over)
+
+    def heard(block, times):
+        for _ in range(times):
+            out = player.switcher.engine.process(block.astype(np.float32))
+            tap.ring.write(np.hstack([out[:, :2], block]).astype(np.float32))
+            tap.recent()
+        return out[:, 2].std() / voice.std()
+
+    with closing(player):
+        level = heard(voice * [1, 1], 1)
+        assert heard(voice * [1, -1], 5) == pytest.approx(level, rel=0.02)
+        heard(noise(RATE // 2, 2, level=1e-4), 4)
+        assert heard(voice * [1, -1], 1) == pytest.approx(level, rel=0.02)
+        assert heard(voice * [1, 1], 5) == pytest.approx(level, rel=0.02)
+    assert level > 1
+    assert sum("output 2 is inverted" in report for report in reports) == 1
