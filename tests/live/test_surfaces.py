@@ -10,6 +10,12 @@ from streamsep.control.midi_systems import JackInput, JackOutput
 from tests.live.servers import free_port, wait_for
 
 
+def levels_at(tablet):
+    while True:
+        if (message := OscMessage(tablet.recv(999))).address == "/a/gain_db":
+            yield from message.params
+
+
 def test_each_surface_shows_what_the_other_does(jack, start, write_preset, monkeypatch):
     monkeypatch.setenv("JACK_DEFAULT_SERVER", jack.name)
     midi = [{"cc": 7, "param": "a.gain_db", "range": [-120, 7]}]
@@ -28,11 +34,9 @@ def test_each_surface_shows_what_the_other_does(jack, start, write_preset, monke
             motor.open("streamsep-midi-out:out")
             fader.open("streamsep-midi:in")
             wait_for(lambda: motor_has(120), lambda: heard)
+            assert next(levels := levels_at(tablet)) == 0
             SimpleUDPClient("127.0.0.1", port).send_message("/a/gain_d?", -20.0)
             wait_for(lambda: motor_has(120, 100), lambda: heard)
+            assert next(levels) == -20
             fader.send([0xB0, 7, 127])
-            levels = []
-            while 7 not in levels:
-                message = OscMessage(tablet.recv(999))
-                levels += message.params * (message.address == "/a/gain_db")
-            assert levels == [0, -20, 7] and motor_has(120, 100)
+            assert next(levels) == 7 and motor_has(120, 100)
