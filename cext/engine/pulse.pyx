@@ -114,7 +114,8 @@ cdef class Pump:
             self.unasked = 0
         elif self.unasked < self.most_unasked:
             self.unasked += frames
+            if self.unasked >= self.most_unasked:
+                self.flags = XRUN
         else:
-            self.flags = XRUN
             return True
         return False

@@ -48,7 +48,7 @@ class PortAudio:
 
     @property
     def version(self) -> str:
-        return self._sd.get_portaudio_version()[1].partition(",")[0]
+        return self._sd.get_portaudio_version()[1].partition(",")[0].removeprefix("PortAudio V")
 
     def devices(self) -> list[dict[str, Any]]:
         """As they were at the start, or at the last rescan()."""

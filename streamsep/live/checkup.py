@@ -23,7 +23,7 @@ class Finding:
 
 def check_set_up() -> Iterator[Finding]:
     checks: dict[str, Callable[[], str]] = {
-        "PortAudio": lambda: portaudio().version,
+        "PortAudio": lambda: f"version {portaudio().version}",
         "libsndfile": _libsndfile,
         "ffmpeg": _ffmpeg,
         "sound server": _sound_server,
