@@ -54,6 +54,16 @@ UNOPTIMISED = """
 """
 
 
+def runs_wide_kernels() -> bool:
+    """Whether this machine will. STREAMSEP_SIMD=portable builds for one that will not."""
+    cpu = Path("/proc/cpuinfo")
+    abilities = set(cpu.read_text().split()) if cpu.exists() else set()
+    return {"avx2", "fma"} <= abilities and os.environ.get("STREAMSEP_SIMD") != "portable"
+
+
+FLAGS += ["-DSIMD_STANDBY"] if runs_wide_kernels() else []
+
+
 def is_glue(name: str, code: str) -> bool:
     """Whether a function of Cython's making holds the GIL throughout. No sample passes there."""
     if "PyEval_SaveThread" in code or "Py_UNBLOCK_THREADS" in code:  # `with nogil`

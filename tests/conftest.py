@@ -13,7 +13,7 @@ pytest_plugins = ["tests.live.fixtures"]
 SLOW_FILES = [
     *("cli/*", "dashboard/*", "offline/*", "quality/*", "test_fuzzing.py", "test_manual.py"),
     *("engine/test_real_time.py", "engine/test_stress.py", "devices/test_bridge.py"),
-    *("ilrma/test_conversations.py", "ilrma/test_headset.py", "ilrma/test_talkers.py"),
+    *("ilrma/test_conversations.py", "ilrma/test_talkers.py"),
     *("ilrma/test_voices.py", "nodes/test_ensemble.py", "nodes/test_mmse_stsa.py"),
     *("learn/test_psdtf.py", "learn/test_teach.py"),
 ]

@@ -48,6 +48,14 @@ INLINE int simd_wide(void) {
 #endif
 }
 
+/* The portable build, where it is only a stand-by for the wide one, is not worth the time that
+ * optimising it takes. */
+#if defined(SIMD_STANDBY) && !defined(__clang__)
+#define PORTABLE __attribute__((optimize("Og"))) static
+#else
+#define PORTABLE static
+#endif
+
 /* KERNEL(void, scale, (float *x, int n)) { ... } defines scale(x, n). */
 #if defined(SIMD_WIDE)
 #define KERNEL(type, name, parameters) \
@@ -60,7 +68,7 @@ INLINE int simd_wide(void) {
     __attribute__((constructor)) static void choose_##name(void) {     \
         name = simd_wide() ? name##_wide : name##_portable;            \
     }                                                                  \
-    static type name##_portable parameters
+    PORTABLE type name##_portable parameters
 #else
 #define KERNEL(type, name, parameters) __attribute__((unused)) static type name parameters
 #endif
