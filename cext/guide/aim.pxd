@@ -8,6 +8,7 @@ cdef class Aim:
     cdef public float look_deg, width_deg
     cdef readonly Attention attention
     cdef readonly float degrees  # where the beam points
+    cdef readonly bint shared  # by talkers in clearly different places
     cdef readonly float dry  # the share of all sound that is let in, since nobody is heard
 
     cdef void follow(
@@ -18,4 +19,5 @@ cdef class Aim:
     cdef void reset(self) noexcept nogil
 
     cdef float goal_deg, heard, kept, patience_s
+    cdef float spread(self, const float* talkers, int count) noexcept nogil
     cdef void attend(self, const float* talkers, int count) noexcept nogil

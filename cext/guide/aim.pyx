@@ -9,7 +9,7 @@ from libc.math cimport copysignf, fabsf
 cdef float PATIENCE_S = 6, FIRST_PATIENCE_S = 1.5  # of sound, with nobody in the beam
 cdef float SPEAKING = 0.2, SYLLABLE_S = 0.1  # someone is, while the guide keeps this share
 cdef float REACH_DEG = 7.5  # beyond the beam's edge, where a talker still draws it
-cdef float SAME_TALKER_DEG = 20
+cdef float SAME_TALKER_DEG = 20, OTHER_TALKER_DEG = 35
 cdef float TURN_DEG_PER_S = 400
 cdef float OPEN = 0.5, OPENING_S = 1, CLOSING_S = 0.1  # the most `dry`, and the way there and back
 
@@ -45,10 +45,20 @@ cdef class Aim:
             self.patience_s = max(self.patience_s - seconds, 0)
         self.attend(talkers, count)
         self.degrees = towards(self.degrees, self.goal_deg, TURN_DEG_PER_S * seconds)
+        self.shared = self.spread(talkers, count) >= OTHER_TALKER_DEG
         if self.patience_s > 0:
             self.dry = max(0, self.dry - OPEN * seconds / CLOSING_S)
         else:
             self.dry = min(OPEN, self.dry + OPEN * seconds / OPENING_S)
+
+    cdef float spread(self, const float* talkers, int count) noexcept nogil:
+        """The degrees from the leftmost talker in the beam to the rightmost."""
+        cdef float left = 90, right = -90
+        cdef int i
+        for i in range(count):
+            if fabsf(talkers[i] - self.degrees) <= self.width_deg / 2:
+                left, right = min(left, talkers[i]), max(right, talkers[i])
+        return right - left
 
     cdef void attend(self, const float* talkers, int count) noexcept nogil:
         cdef float offset, half = self.width_deg / 2
@@ -85,4 +95,4 @@ cdef class Aim:
     cdef void reset(self) noexcept nogil:
         self.release()
         self.degrees = self.goal_deg = self.look_deg
-        self.heard = self.kept = self.dry = 0
+        self.heard = self.kept = self.dry = self.shared = 0

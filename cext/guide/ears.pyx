@@ -51,6 +51,9 @@ cdef extern from "guide/ears.h" nogil:
 cdef enum:
     SETTINGS = 5
 
+# Trained mostly on the usual beam, the network widens it only about half as far as it is told.
+cdef float OVERSTATED = 2
+
 
 cdef Bands bands_of(Memory memory, hertz) except *:
     place = np.interp(hertz[hertz <= bands.TOP_HZ], bands.CENTRES_HZ, np.arange(BANDS))
@@ -110,6 +113,8 @@ cdef class EarsGuide(Stft):
         settings[0], settings[1], settings[4] = 2000 * look, 2000 * fabs(look), self.shortness
         settings[2] = 4000 * (look - ear_delay_s(look_deg - width_deg / 2)) - 1.2
         settings[3] = 4000 * (ear_delay_s(look_deg + width_deg / 2) - look) - 1.2
+        for f in range(2, 4):
+            settings[f] = max(settings[f], OVERSTATED * settings[f])
         self.network.tune(settings)
 
     cdef void step(self) noexcept nogil:

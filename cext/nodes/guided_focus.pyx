@@ -187,6 +187,8 @@ cdef class GuidedFocus(Node):
     cdef bint submit(self) noexcept nogil:
         cdef int ear, length = self.ilrma.length
         self.restarting = self.spoiled or self.relearn[0] != self.last_relearn
+        # With two ears a filter passes one place, and would draw the guide to one of the talkers.
+        self.restarting |= self.aim.shared and not self.freeze[0]
         # While nobody is heard, the filter waits for them as it is.
         if (self.freeze[0] or self.aim.dry) and not self.restarting:
             return False

@@ -35,3 +35,13 @@ def test_the_aim(guide_handles, story):
     for spell in spells:
         guide_handles.hear(aim, *spell)
     assert (aim.attention, aim.degrees, aim.dry > 0) == (attention, degrees, opened)
+
+
+@pytest.mark.parametrize(
+    ("talkers", "width_deg", "shared"),
+    [([0, 70], 60, False), ([0, 70], 150, True), ([-10, 15], 60, False), ([], 150, False)],
+)
+def test_a_beam_is_shared_by_talkers_well_apart(guide_handles, talkers, width_deg, shared):
+    aim = Aim(0, width_deg)
+    guide_handles.hear(aim, talkers, SPEECH, 1)
+    assert aim.shared == shared

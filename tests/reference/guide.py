@@ -111,7 +111,8 @@ def ear_features(x, y, steer, shares, hop_s):
 def kept_spectra(arrays, x, y, hertz, hop_s, look_deg, width_deg, shortness):
     """What the headset's guide keeps, in the bins up to 8 kHz."""
     left, look, right = ear_delay_s(look_deg + np.array([-0.5, 0, 0.5]) * width_deg) * 2000
-    settings = [look, abs(look), 2 * (look - left) - 1.2, 2 * (right - look) - 1.2, shortness]
+    edges = 2 * np.array([look - left, right - look]) - 1.2
+    settings = [look, abs(look), *np.maximum(edges, 2 * edges), shortness]
     steer, shares = np.exp(-2j * np.pi * hertz * look / 2000), bands.shares(hertz)
     features = ear_features(x, y, steer, shares, hop_s)
     gate, pull, *entries, trust, extra = network(arrays, features, settings).transpose(1, 0, 2)

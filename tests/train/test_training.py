@@ -45,7 +45,7 @@ def test_the_exported_guide_does_what_it_did_in_training(audio, tmp_path):
     from tools.train import decisions, export, features, frames, networks
 
     torch.manual_seed(0)
-    network, look, width = networks.Guide(29, 5, 12), torch.Tensor([25]), torch.Tensor([80])
+    network, look, width = networks.Guide(29, 5, 12), torch.Tensor([25]), torch.Tensor([40])
     export.save_guide(network, "ears", tmp_path / "ears.model", steps=0)
     x, y = (frames.Frames(96).analyse(torch.randn(1, 2, 2000)) for _ in range(2))
     steer = features.steering(look)
@@ -55,7 +55,7 @@ def test_the_exported_guide_does_what_it_did_in_training(audio, tmp_path):
 
     x, y, kept = (spectra[:, 0].transpose(0, 1).numpy() for spectra in (x, y, kept))
     arrays = load_model(tmp_path / "ears.model").arrays
-    wanted = reference.kept_spectra(arrays, x, y, frames.HERTZ.numpy(), 0.004, 25, 80, 0.5)
+    wanted = reference.kept_spectra(arrays, x, y, frames.HERTZ.numpy(), 0.004, 25, 40, 0.5)
     np.testing.assert_allclose(kept, wanted, atol=2e-3 * abs(wanted).max())
 
 
