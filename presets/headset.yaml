@@ -1,14 +1,20 @@
 version: 1
-description: A microphone at each ear; the talker in front, where they stand
+description: A microphone at each ear; the talker you face, where they stand
 inputs: 2
 nodes:
-  split: {type: focus}
+  split: {type: focus, lookahead_ms: 0, mask_ms: 8, analysis_ms: 384}
   clean:
     type: mmse-stsa
     from: [split.1, split.2]
+    noise: [split.3, split.4]
+    port_db: -20
     noise_from: tracker
-    latency_ms: 4
-    hop_ms: 2
+    strength: 0.01  # more makes pauses quieter, and costs some of the talker
+    floor_db: -12
+    smoothing_ms: 2
+    latency_ms: 0
+    window_ms: 16
+    hop_ms: 4
   surroundings: {type: gain, from: [split.3, split.4], gain_db: -120}
   ears:
     type: mix
@@ -18,6 +24,7 @@ midi:
   - {cc: 1, param: clean.strength, range: [0, 2]}
   - {cc: 2, param: split.window_s}
   - {cc: 10, param: split.look_deg}
+  - {cc: 11, param: split.width_deg}
   - {cc: 20, param: surroundings.gain_db, range: [-60, 0]}
   - {cc: 21, param: split.mask, range: [0, 1]}
   - {cc: 64, param: split.freeze}

@@ -1,4 +1,4 @@
-"""`streamsep run two-talkers` on recorded speech."""
+"""`streamsep run two-talkers` and `headset` on recorded speech."""
 
 import signal
 from contextlib import closing
@@ -9,6 +9,7 @@ import soundfile
 
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
+from tests.guide.scenes import gain, span, talkers
 from tests.live.servers import Jack
 from tests.support import RATE, improvement, two_talkers
 
@@ -45,8 +46,19 @@ def test_a_stalled_learner_changes_neither_the_flow_nor_the_latency(jack, start)
     mix, latency = two_talkers(3)[0], Graph(read_preset("two-talkers"), RATE, 2).latency
     heard, sent = jack.play(mix)[latency:].sum(axis=1), mix[:-latency, 0]
     # Having learned nothing, the outputs share the first microphone between them.
-    gain = heard @ sent / (sent @ sent)
-    assert gain > 0.5
-    assert np.abs(heard - gain * sent).max() < 0.01 * np.abs(sent).max()
+    share = heard @ sent / (sent @ sent)
+    assert share > 0.5
+    assert np.abs(heard - share * sent).max() < 0.01 * np.abs(sent).max()
     assert "late jobs 0" not in run.says("late jobs").output
     run.says("split cannot keep up")
+
+
+@pytest.mark.parametrize("program", [(), ("-c", WITH_A_STALLED_LEARNER)], ids=["", "stalled"])
+def test_the_headset_follows_a_turning_head(jack, start, program):
+    images, latency = talkers(head="turning"), Graph(read_preset("headset"), RATE, 2).latency
+    run = start(jack.env, "headset", "--no-ui", **({"program": program} if program else {}))
+    mix = sum(images).astype(np.float32)
+    live = jack.play(np.pad(mix, [(0, latency), (0, 0)]))[latency:]
+    run.ends(signal.SIGINT)
+    assert gain(images[0], mix, live, span(1, 4)) > 4
+    assert gain(images[1], mix, live, span(4.5)) > 4
