@@ -37,3 +37,10 @@ def test_bench_counts_the_learner(cli):
     assert 0 < report["callback_mean"] <= report["callback_max"] >= report["callback_p999"]
     assert report["learner"] > 0
     assert report["cpu"] == pytest.approx(report["callback_mean"] + report["learner"])
+
+
+def test_the_headset_demo_follows_a_turning_head(cli, tmp_path):
+    gain, latency = figures(cli("demo", "--preset", "headset", cwd=tmp_path).stdout)
+    assert gain > 5
+    assert latency == pytest.approx(8, abs=0.3)
+    assert "headset" in cli("demo", "--preset", "headsets", status=2).stderr
