@@ -39,7 +39,7 @@ cdef class Callback:
     cdef Memory memory
     cdef double rate, busy, peak
     cdef double ended, unbroken  # when the last call ended; the time worked since the last pause
-    cdef int channels, retired, latest, caller
+    cdef int channels, retired, latest, caller, limited
     cdef int* picks
     cdef float* x  # BLOCK by channels
     cdef int64_t clock, missed
@@ -91,6 +91,10 @@ cdef class Callback:
             self.picks[channel] = order[self.picks[channel]]
         self.inputs = len(order)
 
+    def heed_time_limit(self):
+        """The calling thread has its priority from rtkit."""
+        system.store_release(&self.limited, True)
+
     def retire(self):
         """Give silence from now on. A stream that could not be closed may yet wake up."""
         system.store_release(&self.retired, True)
@@ -115,7 +119,8 @@ cdef class Callback:
             system.store_count(&self.missed, self.missed + 1)
         system.store_release(&self.latest, frames)
         system.store_count(&self.clock, self.clock + frames)
-        self.survive_overload(began, took, period)
+        if system.load_acquire(&self.limited):
+            self.survive_overload(began, took, period)
 
     cdef void survive_overload(self, double began, double took, double period) noexcept nogil:
         """On rtkit's terms, the process is killed once a real-time thread has run for 0.2 s without

@@ -34,7 +34,8 @@ class Priorities:
 
     def _raise(self, stream: Stream) -> None:
         try:
-            priority.make_real_time(stream.callback.thread)
+            if priority.make_real_time(stream.callback.thread) == priority.BY_RTKIT:
+                stream.callback.heed_time_limit()
         except Failure as error:
             if not self._refused:
                 self._report(f"no real-time priority, so a busy machine may cause gaps: {error}")

@@ -9,6 +9,8 @@ from typing import Any
 
 from streamsep.errors import Failure
 
+BY_RTKIT = "rtkit"
+
 _PRIORITY = 10  # below that of the sound servers, on which the callback depends
 _RTKIT = "org.freedesktop.RealtimeKit1"
 _PATIENCE_S = 1.0
@@ -27,7 +29,7 @@ def make_real_time(thread: int) -> str:
         os.sched_setscheduler(thread, policy, os.sched_param(priority))
         return "your own rights"
     _ask_rtkit(thread)
-    return "rtkit"
+    return BY_RTKIT
 
 
 def step_back(thread: int, niceness: int) -> None:
