@@ -45,9 +45,10 @@ class InputCheck:
     def look_at(self, block: NDArray[np.float32]) -> None:
         self._blocks.append(block)
         self._frames += len(block)
-        if sum(map(len, self._blocks)) >= _WINDOW_S * self._rate:
-            window, self._blocks = np.concatenate(self._blocks), []
-            self._judge(window)
+        if count := int(sum(map(len, self._blocks)) / (_WINDOW_S * self._rate)):
+            waiting, self._blocks = np.concatenate(self._blocks), []
+            for window in np.array_split(waiting, count):  # several, on a busy machine
+                self._judge(window)
 
     def _judge(self, window: NDArray[np.float32]) -> None:
         if not np.isfinite(window).all():

@@ -88,7 +88,7 @@ def test_a_chosen_channel_reaches_both_ears_and_records_as_mono(jack, start, tmp
 
 
 def test_identical_and_dead_inputs_get_a_warning(jack, start):
-    run, x = start(jack.env, "passthrough"), noise(2 * RATE)
+    run, x = start(jack.env, "passthrough"), noise(4 * RATE)
     jack.play(np.vstack([x * [1, 1], x * [1, 0]]))
     run.says("inputs 1 and 2 are identical").says("input 2 is dead")
 
