@@ -16,6 +16,7 @@ from ctypes import byref, c_char_p, c_ulong, c_void_p
 from streamsep._native.engine.alsa import Loop
 from streamsep._native.engine.callback import Callback, Playback
 from streamsep.devices.device import PipeWireDevice
+from streamsep.devices.pipewire import pipewire_devices
 from streamsep.errors import Failure
 from streamsep.system.libraries import ALSA_LIBRARY, address_of
 
@@ -48,6 +49,7 @@ class PipeWireStream:
             callback.wire_inputs(channel_order(device))
         with _aimed_at(device):
             frames, period = self._open(device, rate, buffer or _BUFFER_S)
+        self._name, self._confirmed, self._linked_after = device.name, False, 2 * frames
         self.latency = (period if device.inputs else frames) / rate
         names = ("start", "wait", "readi" if device.inputs else "writei", "recover")
         functions = (address_of(getattr(self._alsa, f"snd_pcm_{name}")) for name in names)
@@ -57,6 +59,13 @@ class PipeWireStream:
 
     @property
     def active(self) -> bool:
+        """WirePlumber 0.4 gives a stream the default device if its own goes before they are
+        linked. So once sound flows, that device must still be there."""
+        if not self._confirmed and self._callback.frames > self._linked_after:
+            self._confirmed = True
+            if self._name not in (device.name for device in pipewire_devices()):
+                self._callback.retire()
+                self._loop.stop()
         return self._thread.is_alive()
 
     def close(self) -> None:

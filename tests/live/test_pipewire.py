@@ -91,8 +91,9 @@ def test_an_alsa_device_with_one_rate_for_each_side(pipewire, start):
     pipewire.plug_in("phones")
     remap = ("module-remap-source", "master=card.monitor", "source_name=mic")
     module = pipewire.pactl("load-module", *remap).strip()
+    devices = ("--input", "lopsided", "--output", "lopsided")
     with pipewire.playing("card"):
-        run = start(env, "passthrough", "--input", "lopsided", "--output", "lopsided")
+        run = start(env, "passthrough", *devices, "--buffer-ms", "200")
         run.says("48000 Hz")
         pipewire.hears("phones", [[1], [2]])
         run.ends(signal.SIGINT)
@@ -108,6 +109,7 @@ def test_alsas_name_for_the_server_means_its_default_and_stays_with_that(
     pipewire.make_default("phones")
     arguments = ("passthrough", "--input", tone_file, "--loop", "--output", "pipewire")
     run = start(with_pipewire_alsa(pipewire), *arguments).says("-> Acme-PHONES")
+    wait_for(lambda: pipewire.record("phones.monitor", 0.3).any(), "sound in the headphones")
     with pipewire.overhearing("speakers") as leaked:
         pipewire.unplug("phones")
         run.says("lost the audio device").ends(signal.SIGINT)
