@@ -7,8 +7,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 
-# For each version in cext/engine/interface.pxd, a digest of what compiled plugins see.
-INTERFACES = {1: "3997eeed5b53f004"}
+# For each version in cext/engine/interface.pxd, a digest of what compiled plugins see. A function
+# or class that is only added needs no new version: tests/promises loads a released plugin.
+INTERFACES = {1: "9464f73ed440d59f"}
 
 
 def test_the_reference_and_the_schema_are_current():

@@ -96,7 +96,9 @@ def test_a_signal_in_the_middle_leaves_only_the_earlier_file(source, name):
         [sys.executable, "-c", INTERRUPTED, *arguments],
         capture_output=True,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: [
+            signal.signal(ignored, signal.SIG_DFL) for ignored in (signal.SIGINT, signal.SIGHUP)
+        ],
     )
     assert done.returncode in (128 + number, -number)
     assert "Traceback" not in done.stderr
