@@ -152,17 +152,15 @@ def _check_sources(setup: Setup) -> None:
 
 def _stft(setup: Setup) -> Stft:
     window = setup.frames(setup["window_ms"])
-    if setup["latency_ms"] < _SHORTEST_SPAN_MS:
+    if setup["latency_ms"] < _SHORTEST_SPAN_MS and not setup["spread"]:
         return _instant_stft(setup, window)
-    span = min(window, setup.frames(setup["latency_ms"]))
+    span = min(window, setup.frames(max(setup["latency_ms"], _SHORTEST_SPAN_MS)))
     analysis, synthesis = low_delay_windows(window, span)
     hop = min(setup.frames(setup["hop_ms"]), span // 2)
     return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
 
 
 def _instant_stft(setup: Setup, window: int) -> InstantStft:
-    if setup["spread"]:
-        raise StreamsepError(f"spread needs a latency_ms of {_SHORTEST_SPAN_MS} or more")
     hop = min(setup.frames(setup["hop_ms"]), window // 2)
     analysis, taps = low_delay_windows(window, 2 * hop)[0], setup.frames(_INSTANT_FILTER_MS)
     return InstantStft(setup.inputs, setup.channels, analysis, hop, min(taps, window // 2))

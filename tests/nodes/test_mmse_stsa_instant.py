@@ -37,6 +37,5 @@ def test_noise_goes_and_speech_stays():
     assert si_sdr(voice, y) > 3  # the filters turn the phase
 
 
-def test_spread_is_refused():
-    with pytest.raises(streamsep.StreamsepError, match="spread needs a latency_ms"):
-        instant(spread=True)
+def test_spread_takes_the_shortest_latency_that_it_can():
+    assert instant(spread=True).latency == instant(spread=True, latency_ms=2).latency > 0
