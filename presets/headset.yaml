@@ -2,7 +2,7 @@ version: 1
 description: A microphone at each ear; the talker you face, where they stand
 inputs: 2
 nodes:
-  split: {type: focus, lookahead_ms: 0, mask_ms: 8, analysis_ms: 384}
+  split: {type: focus, lookahead_ms: 0, mask_ms: 8}
   clean:
     type: mmse-stsa
     from: [split.1, split.2]

@@ -65,6 +65,7 @@ cdef class GuidedFocus(Node):
 
     # The learner's.
     cdef GuidedIlrma ilrma
+    cdef Line[2] job_heard, job_kept  # the lines as they stood when the job began
     cdef bint restarting, following, published
     cdef float memory_s
 
@@ -86,8 +87,10 @@ cdef class GuidedFocus(Node):
         self.delay = self.period // 2
         self.ilrma = GuidedIlrma(self.rate, window, batch)
         self.bank = FilterBank(self.rate, 2, 1, 2, len(window), self.lookahead, hop, tuning)
-        self.heard = new_lines(self.memory, 2, self.ilrma.length + self.lag)
-        self.kept = new_lines(self.memory, 2, self.ilrma.length)
+        # The learner copies its sound out of these itself, and has two periods to begin.
+        longest = self.ilrma.length + self.lag + 2 * self.period
+        self.heard = new_lines(self.memory, 2, longest)
+        self.kept = new_lines(self.memory, 2, longest)
 
     cdef int bind(self) except -1:
         self.look_deg, self.width_deg = self.param("look_deg"), self.param("width_deg")
@@ -185,7 +188,7 @@ cdef class GuidedFocus(Node):
         self.spoiled = True
 
     cdef bint submit(self) noexcept nogil:
-        cdef int ear, length = self.ilrma.length
+        cdef int ear
         self.restarting = self.spoiled or self.relearn[0] != self.last_relearn
         # With two ears a filter passes one place, and would draw the guide to one of the talkers.
         self.restarting |= self.aim.shared and not self.freeze[0]
@@ -196,11 +199,14 @@ cdef class GuidedFocus(Node):
         # A fading mean holds as much as a window that is twice as long.
         self.memory_s, self.following = self.window_s[0] / 2, self.follow[0] != 0
         for ear in range(2):
-            copy_recent(self.ilrma.heard[ear], &self.heard[ear], length, self.lag)
-            copy_recent(self.ilrma.kept[ear], &self.kept[ear], length, 0)
+            self.job_heard[ear], self.job_kept[ear] = self.heard[ear], self.kept[ear]
         return True
 
     cdef void learn(self) noexcept nogil:
+        cdef int ear, length = self.ilrma.length
+        for ear in range(2):
+            copy_recent(self.ilrma.heard[ear], &self.job_heard[ear], length, self.lag)
+            copy_recent(self.ilrma.kept[ear], &self.job_kept[ear], length, 0)
         self.published = self.restarting
         if self.restarting:
             self.ilrma.restart()
