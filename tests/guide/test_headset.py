@@ -189,7 +189,7 @@ def test_a_mishap_is_neither_loud_nor_deaf_and_leaves_no_harm(mishap):
     assert np.isfinite(y).all()
     for before, after in zip(np.split(x, 13), np.split(y, 13), strict=True):
         assert (after**2).mean() < 2 * (before**2).mean() + 1e-4 * mix.var()
-    assert level_db(y[span(6, 8)], x[span(6, 8)]) > -15
+    assert level_db(y[span(7.5)], x[span(7.5)]) > -15
     assert gain(images[0], mix, y[len(mix) :], span(2, 5)) > 5
 
 
