@@ -10,6 +10,7 @@ ctypedef struct Strip:
     const double* pan
     const double* mute
     const double* solo
+    const double* sign  # set by the host, for an inverted input
 
 
 cdef class Mix(Node):
@@ -29,6 +30,7 @@ cdef class Mix(Node):
             self.strips[k].gain_db = self.param(f"gain{k + 1}_db")
             self.strips[k].mute = self.param(f"mute{k + 1}")
             self.strips[k].solo = self.param(f"solo{k + 1}")
+            self.strips[k].sign = self.param(f"sign{k + 1}")
             if matrix is None:
                 self.strips[k].pan = self.param(f"pan{k + 1}")
 
@@ -47,7 +49,7 @@ cdef class Mix(Node):
         for source in range(self.inputs):
             soloing = soloing or self.strips[source].solo[0] != 0
         for source in range(self.inputs):
-            gain = pow(10, self.strips[source].gain_db[0] / 20)
+            gain = self.strips[source].sign[0] * pow(10, self.strips[source].gain_db[0] / 20)
             if self.strips[source].mute[0] or (soloing and not self.strips[source].solo[0]):
                 gain = 0
             for output in range(self.outputs):

@@ -51,7 +51,8 @@ def _examine(device: "Device", asked: str | None, seconds: float) -> None:
     picks = list(range(device.usual_channels("input")))
     if asked:
         picks = named_channels(asked, str(device), device.inputs)
-    print(printable(f"\nListening to '{device}' for {seconds:g} s. Please speak."), flush=True)
+    plea = "Please speak" + ", at each microphone in turn" * (len(picks) > 1)
+    print(printable(f"\nListening to '{device}' for {seconds:g} s. {plea}."), flush=True)
     channels = diagnose(*listen(device, picks, seconds), picks)
     rows = [
         (
@@ -74,11 +75,13 @@ def _suggestion(device: "Device", channels: "list[Channel]") -> str:
     from streamsep.devices.diagnosis import suitable_preset
 
     usable = [channel.number for channel in channels if channel.usable][:_MOST_MICROPHONES]
-    if not (preset := suitable_preset(len(usable))):
+    close = any(channel.close for channel in channels)
+    if not (preset := suitable_preset(len(usable), close)):
         return "No microphone was heard. `streamsep devices` lists the other inputs."
     command = ["streamsep", "run", preset, "--input", device.name]
     if len(usable) < device.usual_channels("input") or usable != list(range(1, len(usable) + 1)):
         command += ["--input-channels", ",".join(map(str, usable))]
     ears = " (if they are worn at the ears, `headset`)" * (len(usable) == 2)
+    kind = " that seem to be close ones, one on each person" if close else ears
     heard = f"{len(usable)} microphone{'s' * (len(usable) > 1)}"
-    return f"For {heard}{ears}, try:\n    {shlex.join(command)}"
+    return f"For {heard}{kind}, try:\n    {shlex.join(command)}"

@@ -32,14 +32,20 @@ def render(
     teach: Teach = None,
 ) -> None:
     """Stream a file through a preset, exactly as it would sound live."""
-    from streamsep.cli.sound_files import open_inputs, open_output, paths_among, rereadable
+    from streamsep.cli.sound_files import (
+        input_check,
+        open_inputs,
+        open_output,
+        paths_among,
+        rereadable,
+    )
     from streamsep.control.automation import read_automation
     from streamsep.control.mapping import read_bindings
     from streamsep.files.reading import blocks_of
     from streamsep.learn.teach import progress_shown
-    from streamsep.offline.aligning import AlignedSource, timing_checked
+    from streamsep.offline.input_check import FILE, needs_of
     from streamsep.offline.plot import Spectrogram, check_plot, draw
-    from streamsep.offline.polarity import sums_to_mono, upright
+    from streamsep.offline.polarity import mono_mixers, upright
     from streamsep.offline.rendering import rendered
     from streamsep.preset.plan import Graph
 
@@ -53,13 +59,13 @@ def render(
             graph = Graph(described, audio.samplerate, audio.channels)
         bindings, rate, outputs = read_bindings(graph), graph.rate, len(graph.outputs)
         cues = read_automation(automation, graph, bindings) if automation else ()
-        if plot or sums_to_mono(graph):
+        if plot or mono_mixers(graph):
             audio = opened.enter_context(rereadable(audio))
         blocks = blocks_of(audio, block)
-        if sums_to_mono(graph):
+        if mono_mixers(graph):
             blocks = upright(blocks, audio)
-        if described.inputs[0] > 1 and not isinstance(audio, AlignedSource):
-            blocks = timing_checked(blocks, rate, audio.channels)
+        if (needs := needs_of(described, FILE)).kinds:
+            blocks = input_check(audio, needs).passing(blocks)
         if plot:
             before, after = (Spectrogram(rate, n, audio.frames) for n in (audio.channels, outputs))
             pieces = after.passing(rendered(graph, before.passing(blocks), cues))

@@ -32,11 +32,17 @@ def separate(
 ) -> None:
     """Separate a whole file at once. With METHOD alone, list its settings."""
     from streamsep.cli.describing import default_in_words, values_in_words
-    from streamsep.cli.sound_files import open_inputs, open_output, paths_among, rereadable
+    from streamsep.cli.sound_files import (
+        input_check,
+        open_inputs,
+        open_output,
+        paths_among,
+        rereadable,
+    )
     from streamsep.files.reading import samples_of
     from streamsep.learn.lesson import audio_files
     from streamsep.memory import in_words
-    from streamsep.offline.aligning import AlignedSource, check_timing
+    from streamsep.offline.input_check import BY_DIRECTION
     from streamsep.offline.task import checked_task, find_method
 
     chosen = find_method(method)
@@ -55,7 +61,9 @@ def separate(
         with open_output(target, audio, task.outputs, inputs, bits, stems) as output:
             print(f"{chosen.name} needs about {in_words(task.memory)} of memory", file=sys.stderr)
             samples = samples_of(audio)
-            if chosen.inputs[0] > 1 and not isinstance(audio, AlignedSource):
-                check_timing(samples, rate)
+            if chosen.inputs[0] > 1:
+                check = input_check(audio, BY_DIRECTION)
+                check.look_at(samples)
+                check.finish()
             with progress(audio.path.name) as advance:
                 output.write(task.run(samples, advance))

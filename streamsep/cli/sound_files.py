@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from streamsep.cli.output import print_notice
+from streamsep.cli.output import print_notice, warn
 from streamsep.errors import StreamsepError
 from streamsep.files.pipes import KeptSource, PipeSource, PipeTarget
 from streamsep.files.reading import open_audio
 from streamsep.files.source import Source
 from streamsep.files.writing import Target, create_audio, send_audio
 from streamsep.offline.aligning import AlignedSource, aligned, findings
+from streamsep.offline.input_check import FILE, InputCheck, Needs
 
 _PIPE = "-"
 
@@ -35,6 +36,11 @@ def open_inputs(names: Sequence[str], align: bool) -> Iterator[Source]:
         for finding in findings(recording):
             print_notice(finding)
         yield recording
+
+
+def input_check(source: Source, needs: Needs) -> InputCheck:
+    needs = needs.once_aligned() if isinstance(source, AlignedSource) else needs
+    return InputCheck(source.samplerate, range(source.channels), needs, FILE, warn)
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +11,20 @@ from numpy.typing import NDArray
 from streamsep._native.engine.bridge import Bridge
 from streamsep._native.engine.callback import Capture
 from streamsep.devices.device import Device
-from streamsep.devices.input_check import SILENCE, are_identical, covariances, live_channels
 from streamsep.devices.route import own_rate
 from streamsep.devices.streams import State, Stream
 from streamsep.errors import Failure
 from streamsep.files.mixdown import polarities
-from streamsep.offline.delays import lag_between
+from streamsep.offline.input_check import LIVE
+from streamsep.offline.microphones import (
+    SILENCE,
+    USELESS,
+    Kind,
+    covariances,
+    examine,
+    thinned,
+    thinning,
+)
 
 _BUFFER_S = 0.1  # gaps matter here, and delay does not
 _POLL_S = 0.05
@@ -33,6 +40,7 @@ class Channel:
     peak_db: float
     problems: list[tuple[str, str]] = field(default_factory=list)  # each with its remedy
     usable: bool = True  # as a microphone of its own
+    close: bool = False  # to another person than the first microphone is
 
 
 def listen(device: Device, picks: Sequence[int], seconds: float) -> tuple[NDArray[np.float32], int]:
@@ -63,21 +71,27 @@ def diagnose(audio: NDArray[np.float32], rate: int, picks: Sequence[int]) -> lis
         Channel(pick + 1, _decibels(math.sqrt(power)), _decibels(peak))
         for pick, power, peak in zip(picks, products.diagonal(), peaks, strict=True)
     ]
-    live = live_channels(products) & (products.diagonal() > SILENCE)
+    step = thinning(rate)
+    faults = examine(thinned(audio, step), rate // step)
+    dead = {fault.channel for fault in faults if fault.kind is Kind.DEAD}
     for k, channel in enumerate(channels):
-        channel.usable = bool(live[k])
+        channel.usable = k not in dead and bool(products[k, k] > SILENCE)
         channel.problems += _level_problems(channel, audio[:, k])
-    for j, k in combinations(np.flatnonzero(live).tolist(), 2):
-        if channels[j].usable and channels[k].usable and are_identical(products, j, k):
-            channels[k].usable = False
-            remedy = "they are one microphone; leave this one out with --input-channels"
-            channels[k].problems.append((f"identical to channel {channels[j].number}", remedy))
-    if live.sum() > 1:
-        _compare_with_first(audio[:, live], rate, [channels[k] for k in np.flatnonzero(live)])
+    for fault in faults:
+        channel = channels[fault.channel]
+        if fault.kind is Kind.CLOSE:
+            channel.close = True
+        elif channel.usable:
+            problem = fault.problem(f"channel {channels[fault.other].number}")
+            channel.problems.append((problem, LIVE.remedies[fault.kind]))
+            channel.usable = fault.kind not in USELESS
+    _check_polarities(audio, channels)
     return channels
 
 
-def suitable_preset(microphones: int) -> str | None:
+def suitable_preset(microphones: int, close: bool = False) -> str | None:
+    if close:
+        return "podcast"
     return {0: None, 1: "denoise", 2: "two-talkers"}.get(microphones, "array")
 
 
@@ -87,7 +101,7 @@ def _decibels(amplitude: float) -> float:
 
 def _level_problems(channel: Channel, samples: NDArray[np.float32]) -> list[tuple[str, str]]:
     if not channel.usable:
-        return [("dead", "check its cable, gain, mute and phantom power, or leave it out")]
+        return [("dead", LIVE.remedies[Kind.DEAD])]
     if (clipped := np.count_nonzero(np.abs(samples) >= _FULL_SCALE)) >= _CLIPPED:
         return [(f"clipping ({clipped} samples)", "turn its gain down until peaks are at -12 dB")]
     if channel.peak_db < _QUIET_DB:
@@ -95,19 +109,10 @@ def _level_problems(channel: Channel, samples: NDArray[np.float32]) -> list[tupl
     return []
 
 
-def _compare_with_first(audio: NDArray[np.float32], rate: int, channels: list[Channel]) -> None:
-    first, signs = f"channel {channels[0].number}", polarities(audio)
-    for k, channel in enumerate(channels[1:], 1):
-        if signs[k] < 0:
-            remedy = "use its polarity switch or another cable; in a mix it cancels the others"
-            channel.problems.append((f"inverted against {first}", remedy))
-        lag = lag_between(audio[:, 0], audio[:, k], rate)
-        if lag and lag.late:
-            side = "later" if lag.seconds > 0 else "earlier"
-            remedy = (
-                "a radio link or an effect delays one; remove that, "
-                "or put a `delay` node on the earlier channel"
-            )
-            channel.problems.append(
-                (f"{abs(lag.seconds) * 1000:.0f} ms {side} than {first}", remedy)
-            )
+def _check_polarities(audio: NDArray[np.float32], channels: list[Channel]) -> None:
+    usable = [k for k, channel in enumerate(channels) if channel.usable]
+    if len(usable) > 1:
+        problem = f"inverted against channel {channels[usable[0]].number}"
+        remedy = "use its polarity switch or another cable; in a mix it cancels the others"
+        for k in np.compress(polarities(audio[:, usable]) < 0, usable):
+            channels[k].problems.append((problem, remedy))

@@ -16,7 +16,9 @@ from streamsep.control.target import Knob
 from streamsep.errors import StreamsepError
 from streamsep.live.programs import Program
 from streamsep.live.switcher import GraphSwitcher, StreamFormat, graph_on, slow_to_rebuild
+from streamsep.nodes.mix import turn_over
 from streamsep.nodes.table import Param
+from streamsep.offline.polarity import mono_mixers
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import INPUT
@@ -45,6 +47,7 @@ class PresetPlayer:
         self._lock = threading.RLock()  # held briefly, to touch parameters
         self._changing = threading.RLock()  # held from building a graph until the old one is gone
         self._interrupted = False
+        self._inverted: Sequence[int] = ()
         self._set_up(rate, inputs)
         self._worker = Worker("presets", self._follow_choice_and_edits, _WATCH_S, report)
 
@@ -81,6 +84,12 @@ class PresetPlayer:
     def turn_over(self, channels: Sequence[int]) -> None:
         with self._lock:
             self.switcher.turn_over(channels)
+
+    def turn_inputs_over(self, channels: Sequence[int]) -> None:
+        """In each mixer that sums a channel for each input, now and after a change of graph."""
+        with self._lock:
+            self._inverted = channels
+            self._mend_polarity(self.graph)
 
     def apply(self, move: Move) -> None:
         with self._lock:
@@ -130,8 +139,15 @@ class PresetPlayer:
         speakers = min(self._speakers, max(2, outputs))
         format = StreamFormat(rate, inputs, outputs, speakers, self._ceiling_db)
         with self._lock:
+            self._inverted = ()
             self.switcher = GraphSwitcher(graphs[self.program], format)
             self.mapper = Mapper(bindings[self.program], self.graph)
+
+    def _mend_polarity(self, graph: Graph) -> None:
+        mended = {mixer.spec.name for mixer in mono_mixers(graph, self.format.inputs)}
+        for name, node in graph.nodes.items():
+            if node.spec.type.name == "mix":
+                turn_over(node.slot.node, self._inverted if name in mended else ())
 
     def _follow_choice_and_edits(self) -> None:
         with self._changing:
@@ -160,6 +176,7 @@ class PresetPlayer:
         mapper = Mapper(read_bindings(change.graph), change.graph)
         with self._lock:
             _carry_over(old.nodes if editing else {}, change.graph)
+            self._mend_polarity(change.graph)
             self.switcher.begin(change)
             self.mapper, self.program, self.programs[number] = mapper, number, program
         program.kept_nodes = slow_to_rebuild(change.graph.nodes.values())

@@ -1,11 +1,15 @@
-"""Keeps an output device of one channel from cancelling an inverted one."""
+"""Keeps a sum of channels from cancelling an inverted one."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from streamsep.devices.device import Side
 from streamsep.files.mixdown import polarities
+from streamsep.live.player import PresetPlayer
+from streamsep.live.tap import Listener
+from streamsep.offline.polarity import mono_mixers
 from streamsep.workers import Report
 
 Turn = Callable[[Sequence[int]], None]  # turns these channels over, counted from 0
@@ -14,13 +18,36 @@ _WINDOW_S = 0.4
 _WINDOWS = 3  # that agree, in a row, before anything is turned over
 
 
+def polarity_checks(
+    player: PresetPlayer, input_channels: Sequence[int], report: Report
+) -> list[tuple[Side, Listener]]:
+    """For the preset's mixers that have one output, and for a device that has one channel."""
+    format = player.format
+    inputs = [f"input {k + 1} is inverted; it is turned over in the mix" for k in input_channels]
+    outputs = [
+        f"output {k + 1} is inverted; it is turned over for the mono device"
+        for k in range(format.outputs)
+    ]
+    for_mixers = PolarityCheck(format.rate, inputs, player.turn_inputs_over, report)
+    for_device = PolarityCheck(format.rate, outputs, player.turn_over, report)
+
+    def if_mixed(block: NDArray[np.float32]) -> None:
+        if mono_mixers(player.graph, format.inputs):
+            for_mixers.look_at(block)
+
+    checks: list[tuple[Side, Listener]] = [("input", if_mixed)]
+    if format.speakers == 1 < format.outputs:
+        checks.append(("output", for_device.look_at))
+    return checks
+
+
 class PolarityCheck:
     """It judges the channels as they are summed, after any turning. So a pause undoes nothing, and
-    a cable that was replaced is noticed."""
+    a cable that was replaced is noticed. There is a notice for each channel."""
 
-    def __init__(self, rate: int, channels: int, turn: Turn, report: Report) -> None:
-        self._rate, self._turn, self._report = rate, turn, report
-        self._signs = np.ones(channels, np.float32)
+    def __init__(self, rate: int, notices: Sequence[str], turn: Turn, report: Report) -> None:
+        self._rate, self._notices, self._turn, self._report = rate, notices, turn, report
+        self._signs = np.ones(len(notices), np.float32)
         self._blocks: list[NDArray[np.float32]] = []
         self._found: list[list[float]] = []
 
@@ -35,5 +62,5 @@ class PolarityCheck:
             self._signs *= signs
             self._found = []
             self._turn(np.flatnonzero(self._signs < 0).tolist())
-            for k in np.flatnonzero((signs < 0) & (self._signs < 0)):
-                self._report(f"output {k + 1} is inverted; it is turned over for the mono device")
+            for k in np.flatnonzero((signs < 0) & (self._signs < 0)).tolist():
+                self._report(self._notices[k])

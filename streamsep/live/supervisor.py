@@ -15,7 +15,9 @@ from streamsep.devices.streams import State
 from streamsep.errors import Failure
 from streamsep.files.saving import unused_name
 from streamsep.live.faults import FaultWatch
+from streamsep.live.inspection import Inspection
 from streamsep.live.player import PresetPlayer
+from streamsep.live.polarity import polarity_checks
 from streamsep.live.priorities import Priorities
 from streamsep.live.tap import Tap
 from streamsep.workers import Report, Worker
@@ -80,7 +82,7 @@ class DeviceSupervisor:
         return free and portaudio().shut_down() and not self.lost
 
     def _open_files(self) -> None:
-        """The one that is played, if any, and the tap for those that are recorded."""
+        """The one that is played, if any, and the tap for recordings and checks."""
         route, format = self.route, self._player.format
         self._file_input: FileInput | None = None
         if route.file:
@@ -90,10 +92,13 @@ class DeviceSupervisor:
             self._file_input = file_input.FileInput(
                 route.file, route.input_channels, format.rate, latency, loop, self._report
             )
-        self.tap = Tap(format, route.input_channels, self._report, self._player.turn_over)
+        self._inspection = Inspection(self._player, route.input_channels, self._report)
+        checks = polarity_checks(self._player, route.input_channels, self._report)
+        self.tap = Tap(format, self._report, [("input", self._inspection.hear), *checks])
 
     def _close_files(self) -> None:
         self.tap.close()
+        self._inspection.close()
         if self._file_input:
             self._file_input.close()
 

@@ -3,6 +3,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from streamsep._native.engine.node import Node
 from streamsep._native.nodes.mix import Mix
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param, Setup
@@ -23,7 +24,15 @@ def _strips(setup: Setup) -> Sequence[Param]:
     return params
 
 
+def turn_over(mixer: Node, inputs: Sequence[int]) -> None:
+    """These inputs of a running kernel, counted from 0, are inverted, and no others are."""
+    for k in range(mixer.inputs):
+        mixer.set(f"sign{k + 1}", -1 if k in inputs else 1)
+
+
 def _build(setup: Setup) -> Mix:
+    signs = {f"sign{k + 1}": 1.0 for k in range(setup.channels)}
+    setup = replace(setup, numbers={**setup.numbers, **signs})
     matrix = setup["matrix"]
     if not matrix:
         return Mix(setup, setup["outputs"] or setup.channels, None)

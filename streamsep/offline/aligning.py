@@ -1,18 +1,17 @@
 """Joins what separate recorders heard into one recording, on the first one's clock."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamsep.errors import StreamsepError
 from streamsep.files.reading import blocks_of, samples_of
 from streamsep.files.resampling import resampled
 from streamsep.files.source import Blocks, Source
-from streamsep.offline.delays import Lag, find_lag, timing_faults
+from streamsep.offline.delays import Lag, find_lag
 from streamsep.offline.tape import Tape
 
 _BLOCK = 1 << 14
@@ -87,30 +86,6 @@ def findings(source: AlignedSource) -> Iterator[str]:
             side = "earlier" if round(track.lag.seconds, 4) < 0 else "later"
             drift = f"drifts by {ppm:+.1f} ppm" if ppm else "does not drift"
             yield f"aligned {track.name}, which is {offset} {side} than {first.name} and {drift}"
-
-
-def check_timing(audio: NDArray[np.float32], rate: int) -> None:
-    """Warn of channels that are out of step in the first half minute of sound."""
-    start = (audio != 0).argmax() // audio.shape[1] if len(audio) else 0
-    for fault in timing_faults(audio[start : start + _EXCERPT_S * rate], rate):
-        warnings.warn(f"{fault}, which spoils separation; --align mends it", stacklevel=2)
-
-
-def timing_checked(blocks: Iterable[NDArray[np.float32]], rate: int, channels: int) -> Blocks:
-    """The same blocks, with that check once enough of them have passed."""
-    blocks = iter(blocks)
-    excerpt, filled = np.empty((_EXCERPT_S * rate, channels), np.float32), 0
-    for block in blocks:
-        if filled or block.any():
-            count = min(len(block), len(excerpt) - filled)
-            excerpt[filled : filled + count] = block[:count]
-            filled += count
-        yield block
-        if filled == len(excerpt):
-            break
-    check_timing(excerpt[:filled], rate)
-    del excerpt
-    yield from blocks
 
 
 def _tracks_in(source: Source, each_channel: bool) -> list[Track]:

@@ -10,9 +10,7 @@ talker has a delay of their own, so the votes lie on parallel lines:
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
@@ -32,7 +30,6 @@ _FRAME_S, _HOP_S, _BATCH_S = 0.48, 0.24, 4.8
 _ROUGH_FRAME_S, _PIECE_S = 0.16, 3.2
 
 _TOP_HZ = 4000
-_LEAST_RATE = 11025
 _ROUGH_TOP_HZ = 1000  # the most drift within a piece is about one period of this
 _STRETCH_S, _SEARCHED_S = 60, 600  # until a stretch is found that both have
 _CLEAR = 6.0  # a peak, in standard deviations of a correlation; chance gives about 4
@@ -51,6 +48,7 @@ class Lag:
     drift: float = 0
     late: bool = False  # or early, by more than the way between microphones explains
     drifting: bool = False  # more steadily than a talker's moves explain
+    talkers: tuple[float, float] = field(default=(0, 0), compare=False)  # least and most delay
 
 
 def lag_between(first: NDArray[Any], other: NDArray[Any], rate: int) -> Lag | None:
@@ -61,27 +59,6 @@ def lag_between(first: NDArray[Any], other: NDArray[Any], rate: int) -> Lag | No
         return Tape([first], rate), Tape([other], rate)
 
     return _fitted(*_votes(*tapes(), 0, 0)) or find_lag(*tapes(), reach)
-
-
-def timing_faults(audio: NDArray[Any], rate: int, names: Sequence[int] | None = None) -> list[str]:
-    """A phrase for each channel that is out of step with the first one that has sound."""
-    names = names or range(1, audio.shape[1] + 1)
-    live = [k for k in range(audio.shape[1]) if audio[:, k].any()]
-    # Sums of a few frames keep the band that votes, and cost a fraction to analyse.
-    step = max(n for n in (1, 2, 4, 8) if n == 1 or (rate >= n * _LEAST_RATE and not rate % n))
-    with np.errstate(all="ignore"):  # a Tape copes with what is not finite
-        thinned = reduce(np.add, (audio[k : len(audio) // step * step : step] for k in range(step)))
-    faults = []
-    for k in live[1:]:
-        lag, ways = lag_between(thinned[:, live[0]], thinned[:, k], rate // step) or Lag(), []
-        if lag.late:
-            side = "later" if lag.seconds > 0 else "earlier"
-            ways.append(f"is {abs(lag.seconds) * 1000:.0f} ms {side} than")
-        if lag.drifting:
-            ways.append(f"drifts by {abs(lag.drift) * 1e6:.0f} ppm against")
-        if ways:
-            faults.append(f"channel {names[k]} {' and '.join(ways)} channel {names[live[0]]}")
-    return faults
 
 
 def find_lag(first: Tape, other: Tape, reach: int = MOST_OFFSET_S + 1) -> Lag | None:
@@ -183,12 +160,13 @@ def _fitted(times: Seconds, delays: Seconds) -> Lag | None:
     talkers = _talkers(level)
     if len(talkers) < len(level) / 3:
         return None
-    earliest, latest = talkers.min(), talkers.max()
+    earliest, latest = float(talkers.min()), float(talkers.max())
     late = earliest > _ACOUSTIC_S or latest < -_ACOUSTIC_S
     drifting = gain > 2 and abs(drift) * np.ptp(times) > _TALKER_S
     # Sound that arrives from both sides, or nearly at once, shows that the two are in step.
     in_step = not drift and earliest < _TALKER_S and latest > -_TALKER_S
-    return Lag(0 if in_step else float(earliest + latest) / 2, drift, bool(late), bool(drifting))
+    seconds = 0 if in_step else (earliest + latest) / 2
+    return Lag(seconds, drift, late, bool(drifting), (earliest, latest))
 
 
 def _slope(times: Seconds, delays: Seconds) -> float:

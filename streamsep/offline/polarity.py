@@ -3,17 +3,21 @@
 from streamsep.files.mixdown import mended_polarities
 from streamsep.files.reading import samples_of
 from streamsep.files.source import Blocks, Source
+from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
 
 _EXCERPT_S = 30
 
 
-def sums_to_mono(graph: Graph) -> bool:
-    """A negative gain in a matrix shows that the preset sees to polarity itself."""
-    mixers = {name: node for name, node in graph.nodes.items() if node.spec.type.name == "mix"}
-    gains = [gain for node in mixers.values() for row in node.setup["matrix"] for gain in row]
-    sums = any(len(graph.channels[name]) == 1 < mixers[name].setup.channels for name in mixers)
-    return sums and graph.input.channels > 1 and min(gains, default=0) >= 0
+def mono_mixers(graph: Graph, width: int | None = None) -> list[Instance]:
+    """Those that sum several channels, or just `width` of them. There are none if a negative gain
+    in a matrix shows that the preset sees to polarity itself."""
+    mixers = [node for node in graph.nodes.values() if node.spec.type.name == "mix"]
+    gains = [gain for node in mixers for row in node.setup["matrix"] for gain in row]
+    if graph.input.channels == 1 or min(gains, default=0) < 0:
+        return []
+    sums = [m for m in mixers if len(graph.channels[m.spec.name]) == 1 < m.setup.channels]
+    return [mixer for mixer in sums if width in (None, mixer.setup.channels)]
 
 
 def upright(blocks: Blocks, source: Source) -> Blocks:

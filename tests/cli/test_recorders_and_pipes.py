@@ -42,12 +42,19 @@ def test_what_is_out_of_step_is_named_and_separates_once_aligned(cli, command):
     assert "warning" not in said and in_step > 8
     saved("astray.wav", mix[:, 0], recorded(mix[:, 1], 0.06, 100)[: len(mix)])
     said, _ = outcome("astray.wav")
-    assert "channel 2 is 60 ms later than and drifts by " in said and "--align" in said
+    assert "channel 2 is 60 ms later" in said and "is drifting by " in said and "--align" in said
     saved("b.wav", recorded(mix[:, 1], 0.5, -40, 44100), rate=44100)
     for inputs in (["astray.wav", "--align"], [saved("a.wav", mix[:, 0]), "b.wav"]):
         said, gain = outcome(*inputs)
         assert "ms later than" in said and "ppm" in said and "warning" not in said
         assert gain > in_step - 2
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
+def test_a_useless_first_microphone_is_named(cli, command):
+    mix = two_talkers(3)[0]
+    said = cli(*command, saved("in.wav", noise(len(mix), level=1e-3), mix[:, 0]), "out.wav").stderr
+    assert "warning: channel 1 is only noise" in said and "leave it out" in said
 
 
 def test_a_forgotten_output_does_not_cost_the_last_recording(cli):

@@ -90,7 +90,7 @@ def test_a_chosen_channel_reaches_both_ears_and_records_as_mono(jack, start, tmp
 def test_identical_and_dead_inputs_get_a_warning(jack, start):
     run, x = start(jack.env, "passthrough"), noise(4 * RATE)
     jack.play(np.vstack([x * [1, 1], x * [1, 0]]))
-    run.says("inputs 1 and 2 are identical").says("input 2 is dead")
+    run.says("input 2 is identical to input 1").says("input 2 is dead")
 
 
 def test_a_file_plays_through_the_graph_to_its_end(jack, cli, tmp_path):

@@ -11,7 +11,7 @@ from tests.support import RATE, noise
 
 @pytest.fixture
 def tap():
-    tap = Tap(StreamFormat(RATE, 1, 1, 2, 0), [0], print)
+    tap = Tap(StreamFormat(RATE, 1, 1, 2, 0), print)
     yield tap
     tap.close()
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from streamsep.offline.delays import Lag, find_lag, lag_between, timing_faults
+from streamsep.offline.delays import Lag, find_lag, lag_between
 from streamsep.offline.tape import Tape
 from tests.offline.recorders import recorded, taking_turns
 from tests.support import RATE, noise, speech, two_talkers
@@ -44,18 +44,6 @@ def test_it_waits_for_common_sound_and_follows_a_drift_longer_than_a_frame():
 
 def test_microphones_in_step_raise_no_alarm(mix):
     assert lag_between(*mix.T, RATE) == lag_between(*taking_turns().T, RATE) == Lag()
-    moved = np.concatenate([mix[: 6 * RATE], mix[6 * RATE :, ::-1]])
-    for audio in (mix[: 2 * RATE], moved, taking_turns(12, 1), noise(RATE, 3), noise(0, 2)):
-        assert timing_faults(audio, RATE) == []
-
-
-@pytest.mark.parametrize("rate", [RATE, 44100])
-def test_faults_are_named_against_the_first_channel_with_sound(mix, rate):
-    first = recorded(mix[:, 0], rate=rate)
-    others = [recorded(mix[:, 1], *fault, rate)[: len(first)] for fault in [(0.06, 0), (0, 100)]]
-    late, drifting = timing_faults(np.column_stack([0 * first, first, *others]), rate)
-    assert late == "channel 3 is 60 ms later than channel 2"
-    assert drifting in [f"channel 4 drifts by {n} ppm against channel 2" for n in range(98, 103)]
 
 
 def test_two_seconds_show_a_delay(mix):
