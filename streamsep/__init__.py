@@ -7,14 +7,21 @@ from streamsep._version import VERSION
 from streamsep.errors import StreamsepError
 
 if TYPE_CHECKING:
+    from streamsep.live.host import Host, run
     from streamsep.offline.task import separate
     from streamsep.processor import Processor, load
 
-__all__ = ["Processor", "StreamsepError", "load", "separate"]
+__all__ = ["Host", "Processor", "StreamsepError", "load", "run", "separate"]
 __version__ = VERSION
 
 # Imported on first use, so that the command line starts without NumPy.
-_HOMES = {"Processor": "processor", "load": "processor", "separate": "offline.task"}
+_HOMES = {
+    "Processor": "processor",
+    "load": "processor",
+    "separate": "offline.task",
+    "Host": "live.host",
+    "run": "live.host",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,8 @@ from streamsep.preset.implied import fewest_inputs
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import Preset
 
+_LEAST_PEAK = 1e-6
+
 
 class Processor:
     """A running preset. Make one with `load`."""
@@ -51,6 +53,14 @@ class Processor:
         if self._channels_open:
             self._early_settings[address] = value
 
+    def get(self, address: str) -> Any:
+        """The value of NODE.NAME."""
+        return self._graph.get(address)
+
+    def meters(self) -> dict[str, NDArray[np.float32]]:
+        """The values of every meter after the last block, by NODE.NAME."""
+        return meters_of(self._graph)
+
     def process(self, block: ArrayLike) -> NDArray[np.float32]:
         """Frames by channels in and out, of any length. State carries over to the next call."""
         with self._turn:
@@ -77,11 +87,26 @@ def load(
     Where the preset takes a range of channel counts and none is given, the first block decides.
     `settings` maps NODE.NAME to values, also of parameters that are fixed at the start.
     """
-    if not isinstance(preset, str | os.PathLike | Mapping):
-        raise StreamsepError(f"a preset is a name, a path or a dict, not {quoted(preset)}")
+    check_preset(preset)
     described = read_preset(preset).adjusted(settings or {}, TEACH.parse(teach))
     channels = None if channels is None else _whole("channels", channels)
     return Processor(described, _whole("rate", rate), channels)
+
+
+def check_preset(preset: object) -> None:
+    if not isinstance(preset, str | os.PathLike | Mapping):
+        raise StreamsepError(f"a preset is a name, a path or a dict, not {quoted(preset)}")
+
+
+def meters_of(graph: Graph) -> dict[str, NDArray[np.float32]]:
+    """The nodes' own, and the peaks of the input, of the output and of each node."""
+    meters = {}
+    for name, channels in {"output": graph.outputs, **graph.channels}.items():
+        peaks = np.array([each.bus.peaks[each.number] for each in channels], np.float32)
+        meters[f"{name}.peak_db"] = 20 * np.log10(np.maximum(peaks, _LEAST_PEAK))
+    for name, node in graph.nodes.items():
+        meters |= {f"{name}.{key}": values for key, values in node.slot.node.meters().items()}
+    return meters
 
 
 def _whole(name: str, number: Any) -> int:

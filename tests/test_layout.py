@@ -132,6 +132,7 @@ def test_no_part_imports_from_above(sources):
 def test_live_and_all_that_it_imports_leave_the_terminal_and_the_process_alone(sources):
     below = [source for source in sources if PARTS.index(source.part) >= PARTS.index("live")]
     found = {source.module for source in below if process_wide_uses(source)}
+    found -= {"streamsep.system.quiet"}  # it keeps our warnings off the terminal
     # The second is a program of its own, which scans plugins in another process.
     assert found == {"streamsep.system.process", "streamsep.hosting.ladspa.abi"}
 

@@ -146,3 +146,17 @@ def test_threads_take_turns():
 def test_the_public_names():
     assert all(callable(getattr(streamsep, name)) for name in streamsep.__all__)
     assert not hasattr(streamsep, "Graph")
+
+
+def test_values_and_meters_are_read_back():
+    nodes = {"level": {"type": "gain", "gain_db": 20}, "top": {"type": "limiter", "ceiling_db": -6}}
+    processor = streamsep.load({"nodes": nodes}, channels=2)
+    processor.set("top.release_ms", "50")
+    processor.process(np.tile([0.1, 0], (4800, 1)))
+    meters = processor.meters()
+    assert (processor.get("level.gain_db"), processor.get("top.release_ms")) == (20, 50)
+    for name, peak_db in {"input": -20, "level": 0, "top": -6, "output": -6}.items():
+        assert meters[f"{name}.peak_db"] == pytest.approx([peak_db, -120], abs=0.1)
+    assert meters["top.reduction_db"] == pytest.approx([6], abs=0.1)
+    with pytest.raises(streamsep.StreamsepError, match="did you mean 'gain_db'"):
+        processor.get("level.gain")

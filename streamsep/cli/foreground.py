@@ -15,7 +15,7 @@ from streamsep.errors import printable
 from streamsep.learn.teach import progress_shown
 from streamsep.live.priorities import DISPLAY_NICENESS
 from streamsep.live.programs import Program
-from streamsep.live.run import Options, Run
+from streamsep.live.run import FEEDBACK, Options, Run
 from streamsep.live.status import Status, clock
 from streamsep.system import priority, process
 
@@ -43,7 +43,7 @@ def run_in_foreground(
                 run.close()
             finally:
                 _print_notices(run)
-    status = int(run.devices.tap.failed)
+    status = int(run.devices.tap.failure is not None)
     if run.exit_would_hang:
         process.exit_at_once(status)
     raise typer.Exit(status)
@@ -51,7 +51,7 @@ def run_in_foreground(
 
 def _warn_of_feedback(run: Run, interactive: bool) -> None:
     if run.may_feed_back:
-        warn("the built-in microphone into the built-in speakers will feed back; use headphones")
+        warn(FEEDBACK)
         if interactive and not typer.confirm("Start anyway?", err=True):
             raise typer.Exit
 

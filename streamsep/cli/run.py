@@ -4,7 +4,6 @@ from typing import Annotated
 import typer
 
 from streamsep.cli.options import Settings, Teach, finite, parse_settings
-from streamsep.errors import StreamsepError
 
 
 def run(
@@ -83,8 +82,6 @@ def run(
     from streamsep.live.programs import read_programs
     from streamsep.live.run import Options
 
-    if virtual_mic and output:
-        raise StreamsepError("--virtual-mic is the output, so leave out --output")
     programs = read_programs(presets, parse_settings(settings), teach or ())
     request = RouteRequest(
         sources or (), output, input_channels, rate, buffer_ms, loop, virtual_mic

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from streamsep._native.engine.midi import Receiver
 from streamsep.errors import Failure
 from streamsep.system.libraries import JACK_LIBRARY, address_of, copy_of_library
+from streamsep.system.sound_cards import has_sequencer
 
 _IN, _OUT = "streamsep-midi:in", "streamsep-midi-out:out"
 _QUEUE = 1 << 17  # a full queue drops the newest message
@@ -43,6 +44,8 @@ class _SystemPort:
             raise Failure(f"RtMidi cannot be loaded ({error})") from None
         client, self._port = self.own_name.split(":")
         unwanted = {rtmidi.API_RTMIDI_DUMMY, rtmidi.API_UNIX_JACK}
+        if not has_sequencer():  # RtMidi would print about it
+            unwanted.add(rtmidi.API_LINUX_ALSA)
         for system in set(rtmidi.get_compiled_api()) - unwanted:
             with suppress(rtmidi.RtMidiError, RuntimeError):  # the second from supriya-midi
                 self._midi: Any = (

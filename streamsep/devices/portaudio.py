@@ -3,21 +3,24 @@
 import atexit
 import ctypes
 import ctypes.util
-import importlib
-import warnings
+import importlib.util
+import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import wait
-from contextlib import suppress
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from typing import Any
 
 from streamsep.errors import Failure
 from streamsep.system.libraries import copy_of_library
+from streamsep.system.quiet import warn
 from streamsep.workers import finishes_within, in_background
 
 _CLIENT_NAME = b"streamsep"  # PortAudio keeps a pointer to it
 _PATIENCE_S = 1.0
 _NOTICE_S = 3.0
+
+_asked: dict[Future[Any], float] = {}  # when each call that is awaited was made
 
 
 class PortAudio:
@@ -29,9 +32,7 @@ class PortAudio:
         self._streams: list[tuple[Any, Any]] = []
         self._stuck = False
         try:
-            if name := ctypes.util.find_library("portaudio"):
-                self._name_jack_client(name)
-            sounddevice = self._await(partial(importlib.import_module, "sounddevice"))
+            self._sd = self._await(self._load)
         except OSError:
             raise Failure(
                 "PortAudio is not installed; on Debian or Ubuntu, "
@@ -39,8 +40,6 @@ class PortAudio:
             ) from None
         except Exception as error:
             raise Failure(f"PortAudio cannot start: {error}") from None
-        atexit.unregister(sounddevice._exit_handler)
-        self._sd = sounddevice
 
     @property
     def running(self) -> bool:
@@ -125,19 +124,38 @@ class PortAudio:
         """Close everything, and look for devices again."""
         if not self.shut_down():
             self._load_copy()
-        try:
-            self._sd._initialize()
-        except self._sd.PortAudioError as error:
-            raise Failure(f"PortAudio cannot start: {error}") from None
+        # Not sounddevice's _initialize, which takes standard error away from the whole process.
+        if (status := self._await(self._sd._lib.Pa_Initialize)) < 0:
+            reason = self._sd._ffi.string(self._sd._lib.Pa_GetErrorText(status)).decode()
+            raise Failure(f"PortAudio cannot start: {reason}")
+        self._sd._initialized += 1
+
+    def _load(self) -> Any:
+        """A sounddevice of our own, so that the program may have one too. Its import starts
+        PortAudio with standard error closed, for as long as a frozen server takes to answer. So
+        PortAudio, which counts its users, is started before that."""
+        if not (spec := importlib.util.find_spec("sounddevice")) or not spec.loader:
+            raise ImportError("the Python package sounddevice is missing")
+        sounddevice = importlib.util.module_from_spec(spec)
+        with ExitStack() as early_start:
+            if name := ctypes.util.find_library("portaudio"):
+                self._name_jack_client(name)
+                if (library := ctypes.CDLL(name)).Pa_Initialize() == 0:
+                    early_start.callback(library.Pa_Terminate)
+            spec.loader.exec_module(sounddevice)
+        atexit.unregister(sounddevice._exit_handler)
+        return sounddevice
 
     def _await(self, action: Callable[[], Any]) -> Any:
         """A frozen server holds up a call for good. This way the user is told, and Ctrl-C works."""
         outcome = in_background(action)
+        _asked[outcome] = time.monotonic()
         try:
             if not wait([outcome], _NOTICE_S).done:
-                warnings.warn("the sound system does not answer; waiting for it", stacklevel=1)
+                warn("the sound system does not answer; waiting for it")
             return outcome.result()
         finally:
+            del _asked[outcome]
             self._stuck |= not outcome.done()
 
     def _abandon(self, remains: Any) -> None:
@@ -156,6 +174,12 @@ class PortAudio:
             self._name_jack_client(path)
             self._sd._lib = ffi.dlopen(path)
         self._sd._initialized, self._stuck = 0, False
+
+
+def unanswered_s() -> float:
+    """For how long a call has been waiting for the sound system; 0 if none is."""
+    now = time.monotonic()
+    return now - min(_asked.copy().values(), default=now)
 
 
 @cache

@@ -61,7 +61,9 @@ class Program:
 
 
 def read_programs(
-    names: Sequence[str], settings: Mapping[str, Any], teach: Sequence[Path]
+    names: Sequence[str | Path | Mapping[str, Any]],
+    settings: Mapping[str, Any],
+    teach: Sequence[Path],
 ) -> list[Program]:
     """A setting goes to each preset that has its node, and teaching to each that can be taught."""
     presets = [read_preset(name) for name in names]

@@ -3,7 +3,7 @@
 import math
 import queue
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
     from streamsep.devices.virtual_mic import VirtualMic
 
+FEEDBACK = "the built-in microphone into the built-in speakers will feed back; use headphones"
+
 _FIRST_SOUND_S = 1.0
 _FIRST_SOUND_POLL_S = 0.005
 
@@ -44,8 +46,12 @@ class Options:
 
     @property
     def recordings(self) -> dict[Side, Path]:
-        paths: dict[Side, Path | None] = {"output": self.record, "input": self.record_inputs}
-        return {side: path for side, path in paths.items() if path}
+        return recordings_of(self.record, self.record_inputs)
+
+
+def recordings_of(outputs: Path | None, inputs: Path | None) -> dict[Side, Path]:
+    paths: dict[Side, Path | None] = {"output": outputs, "input": inputs}
+    return {side: path for side, path in paths.items() if path}
 
 
 class Run:
@@ -55,9 +61,17 @@ class Run:
     What only some runs need is imported where it is opened, so that sound comes sooner.
     """
 
-    def __init__(self, programs: list[Program], request: RouteRequest, options: Options) -> None:
-        _check_recordings(options, programs, request)
-        self.notices: queue.SimpleQueue[str] = queue.SimpleQueue()
+    def __init__(
+        self,
+        programs: list[Program],
+        request: RouteRequest,
+        options: Options,
+        notices: "queue.SimpleQueue[str] | None" = None,
+    ) -> None:
+        if request.virtual_mic and request.output:
+            raise StreamsepError("--virtual-mic is the output, so leave out --output")
+        _check_recordings(options.recordings, programs, request)
+        self.notices = notices or queue.SimpleQueue()
         self.report: Report = self.notices.put
         self.midi: MidiListener | None = None
         self._options, self._began = options, time.monotonic()
@@ -93,6 +107,12 @@ class Run:
         """Until the devices' latency is known, or for a second at most."""
         while not self.devices.started and self.elapsed < _FIRST_SOUND_S:
             time.sleep(_FIRST_SOUND_POLL_S)
+
+    def record(self, paths: Mapping[Side, Path]) -> None:
+        """From now on, in place of any recordings so far."""
+        _check_recordings(paths, self.player.programs, self.devices.route.request)
+        self.devices.tap.stop_recording()
+        self.devices.tap.record_together(paths)
 
     def request_stop(self) -> None:
         """Make the run `over`. Any thread may call it, and so may a signal handler."""
@@ -163,8 +183,10 @@ class Run:
             self.midi.close()
 
 
-def _check_recordings(options: Options, programs: list[Program], request: RouteRequest) -> None:
-    paths = options.recordings.values()
+def _check_recordings(
+    recordings: Mapping[Side, Path], programs: list[Program], request: RouteRequest
+) -> None:
+    paths = recordings.values()
     inputs = [file for program in programs for file in program.preset.files]
     inputs += map(Path, request.inputs)
     for path in paths:

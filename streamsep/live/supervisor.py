@@ -168,10 +168,10 @@ class DeviceSupervisor:
         """A file has one rate, so recordings go on in new ones."""
         self._player.restart(self.route.rate)
         paths = {side: unused_name(old.path) for side, old in self.tap.recordings.items()}
-        failed = self.tap.failed
+        failure = self.tap.failure
         self._close_files()
         self._open_files()
-        self.tap.failed = failed
+        self.tap.failure = failure
         self.tap.start(paths)
         for path in paths.values():
             self._report(f"the rate has changed, so the recording goes on in {path}")

@@ -29,7 +29,7 @@ class Tap:
     ) -> None:
         self.ring = Ring(format.outputs + format.inputs, _RING_S * format.rate)
         self.recordings: dict[Side, Recording] = {}
-        self.failed = False  # a recording is incomplete
+        self.failure: Failure | None = None  # why a recording is incomplete
         self._format, self._report, self._listeners = format, report, listeners
         self._recent = np.zeros((_RECENT, format.outputs), np.float32)
         self._dropped = 0
@@ -96,5 +96,5 @@ class Tap:
                 recording.write(blocks[side])
             except Failure as error:
                 del self.recordings[side]
-                self.failed = True
+                self.failure = error
                 self._report(str(error))

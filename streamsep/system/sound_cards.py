@@ -1,9 +1,14 @@
-"""Which card has which number, under ALSA."""
+"""What ALSA has: which card has which number, and whether there is a sequencer."""
 
+import os
 import re
 from pathlib import Path
 
 _CARDS = Path("/proc/asound/cards")
+
+
+def has_sequencer() -> bool:
+    return os.access("/dev/snd/seq", os.R_OK | os.W_OK)
 
 
 def card_has_changed(device: str, cards: Path = _CARDS) -> bool:
