@@ -38,6 +38,7 @@ def render(
         open_output,
         paths_among,
         rereadable,
+        upright,
     )
     from streamsep.control.automation import read_automation
     from streamsep.control.mapping import read_bindings
@@ -45,7 +46,7 @@ def render(
     from streamsep.learn.teach import progress_shown
     from streamsep.offline.input_check import FILE, needs_of
     from streamsep.offline.plot import Spectrogram, check_plot, draw
-    from streamsep.offline.polarity import mono_mixers, upright
+    from streamsep.offline.polarity import mono_mixers
     from streamsep.offline.rendering import rendered
     from streamsep.preset.plan import Graph
 

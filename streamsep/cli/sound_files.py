@@ -8,14 +8,16 @@ from pathlib import Path
 
 from streamsep.cli.output import print_notice, warn
 from streamsep.errors import StreamsepError
+from streamsep.files.mixdown import mended_polarities
 from streamsep.files.pipes import KeptSource, PipeSource, PipeTarget
-from streamsep.files.reading import open_audio
-from streamsep.files.source import Source
+from streamsep.files.reading import open_audio, samples_of
+from streamsep.files.source import Blocks, Source
 from streamsep.files.writing import Target, create_audio, send_audio
 from streamsep.offline.aligning import AlignedSource, aligned, findings
 from streamsep.offline.input_check import FILE, InputCheck, Needs
 
 _PIPE = "-"
+_EXCERPT_S = 30
 
 
 def paths_among(names: Sequence[str]) -> list[Path]:
@@ -41,6 +43,12 @@ def open_inputs(names: Sequence[str], align: bool) -> Iterator[Source]:
 def input_check(source: Source, needs: Needs) -> InputCheck:
     needs = needs.once_aligned() if isinstance(source, AlignedSource) else needs
     return InputCheck(source.samplerate, range(source.channels), needs, FILE, warn)
+
+
+def upright(blocks: Blocks, source: Source) -> Blocks:
+    """The source's blocks, with the channels turned over that are inverted at its start."""
+    signs = mended_polarities(samples_of(source, _EXCERPT_S), source.path)
+    return (block * signs for block in blocks)
 
 
 @contextmanager

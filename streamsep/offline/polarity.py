@@ -1,12 +1,7 @@
-"""Keeps a preset's mixers from cancelling an inverted input."""
+"""Finds the mixers of a preset in which an inverted input would cancel the others."""
 
-from streamsep.files.mixdown import mended_polarities
-from streamsep.files.reading import samples_of
-from streamsep.files.source import Blocks, Source
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
-
-_EXCERPT_S = 30
 
 
 def mono_mixers(graph: Graph, width: int | None = None) -> list[Instance]:
@@ -18,9 +13,3 @@ def mono_mixers(graph: Graph, width: int | None = None) -> list[Instance]:
         return []
     sums = [m for m in mixers if len(graph.channels[m.spec.name]) == 1 < m.setup.channels]
     return [mixer for mixer in sums if width in (None, mixer.setup.channels)]
-
-
-def upright(blocks: Blocks, source: Source) -> Blocks:
-    """The source's blocks, with the channels turned over that are inverted at its start."""
-    signs = mended_polarities(samples_of(source, _EXCERPT_S), source.path)
-    return (block * signs for block in blocks)
