@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 from streamsep.errors import StreamsepError
+from streamsep.hosting.needs import Hosted, need_params
 from streamsep.nodes.table import MAX_CHANNELS, NodeType, Param, Setup
 
 COLUMNS = ("Parameter", "Default", "Values", "Live", "Meaning")
 
 
 def usual_params(kind: NodeType) -> list[Param]:
+    own = own_params(kind)
+    return own + need_params(own, kind.ports) if isinstance(kind, Hosted) else own
+
+
+def own_params(kind: NodeType) -> list[Param]:
     """With those that depend on the settings, as they are by default for two channels."""
     if not kind.more_params:
         return list(kind.params)

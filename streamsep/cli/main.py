@@ -12,6 +12,7 @@ import typer
 from streamsep._version import VERSION
 from streamsep.cli.output import print_notice, warn
 from streamsep.errors import StreamsepError
+from streamsep.system.libraries import divert_c_output
 from streamsep.system.process import unwind_on_ending_signals
 
 # Each is the function of that name in the module of that name.
@@ -76,6 +77,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     unwind_on_ending_signals()
+    divert_c_output()
     try:
         _application()(prog_name="streamsep")
     except Exception as error:

@@ -8,7 +8,10 @@ from streamsep.cli.output import print_table, warn
 from streamsep.errors import StreamsepError, printable
 
 if TYPE_CHECKING:
+    from streamsep.hosting.effects.node import Format
     from streamsep.nodes.table import NodeType, Param
+
+_VALUES_WIDTH = 72
 
 
 def nodes(
@@ -16,26 +19,32 @@ def nodes(
         str | None, typer.Argument(metavar="TYPE", help="Show this type's parameters.")
     ] = None,
     label: Annotated[
-        str | None, typer.Argument(metavar="LABEL", help="After ladspa: show this plugin's.")
+        str | None,
+        typer.Argument(metavar="LABEL", help="After ladspa or lv2: show this plugin's."),
     ] = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print a JSON Schema of presets, for editors.")
     ] = False,
 ) -> None:
-    """List the node types. `nodes ladspa` lists the installed LADSPA plugins."""
+    """List the node types. `nodes ladspa` and `nodes lv2` list the installed plugins."""
     from streamsep.cli.schema import preset_schema
+    from streamsep.hosting.effects.node import EffectType
     from streamsep.hosting.registry import node_type
 
-    if (schema and name) or (label and name != "ladspa"):
-        raise StreamsepError("write `streamsep nodes`, then TYPE, or ladspa LABEL, or --schema")
+    kind = node_type(name) if name else None
+    format = kind.format if isinstance(kind, EffectType) else None
+    if (schema and name) or (label and not format):
+        raise StreamsepError(
+            "write `streamsep nodes`, then TYPE, or ladspa LABEL, or lv2 LABEL, or --schema"
+        )
     if schema:
         print(json.dumps(preset_schema(_working_types()), indent=1))
-    elif label:
-        _show_plugin(label)
-    elif name:
-        _show_type(node_type(name))
-        if name == "ladspa":
-            _list_plugins()
+    elif format and label:
+        _show_plugin(format, label)
+    elif kind:
+        _show_type(kind)
+        if format:
+            _list_plugins(format)
     else:
         print_table([("TYPE", ""), *((kind.name, kind.summary) for kind in _working_types())])
 
@@ -63,16 +72,24 @@ def _show_type(kind: "NodeType") -> None:
     _show_tables(usual_params(kind), kind.ports, kind.meters)
 
 
-def _show_plugin(label: str) -> None:
-    from streamsep.hosting.ladspa.catalogue import find_plugin
-    from streamsep.hosting.ladspa.node import controls_of, meters_of
+def _show_plugin(format: "Format", label: str) -> None:
+    from streamsep.hosting.needs import need_params
 
-    plugin = find_plugin(label)
+    plugin = format.find({param.name: param.default for param in format.params} | {"plugin": label})
     print(printable(f"{plugin.label}: {plugin.name}\n{plugin.library}"))
-    print(f"Channels in: {plugin.inputs}. Out: {plugin.outputs}. Ranges are those at 48000 Hz.")
+    inputs, outputs = len(plugin.inputs), len(plugin.outputs)
+    print(f"Channels in: {inputs}. Out: {outputs}. Ranges are those at 48000 Hz.")
     if not plugin.real_time:
         print("It does not promise to be fit for real time.")
-    _show_tables(controls_of(plugin, 48000), {}, meters_of(plugin))
+    controls = plugin.controls(48000)
+    _show_tables(
+        [*controls, *need_params(controls)],
+        format.ports if plugin.side_inputs else {},
+        {name: meter.title for name, meter in plugin.meters.items()},
+    )
+    if presets := plugin.presets():
+        print()
+        print_table([("PRESET", ""), *sorted((title, uri) for uri, title in presets.items())])
 
 
 def _show_tables(
@@ -82,22 +99,26 @@ def _show_tables(
     from streamsep.nodes.table import BYPASS
 
     print()
-    print_table([[title.upper() for title in COLUMNS], *param_rows([*params, BYPASS])])
+    rows = [[title.upper() for title in COLUMNS], *param_rows([*params, BYPASS])]
+    print_table([_narrow(row) for row in rows])
     for title, entries in (("SIDE INPUT", ports), ("METER", meters)):
         if entries:
             print()
             print_table([(title, ""), *entries.items()])
 
 
-def _list_plugins() -> None:
-    from streamsep.hosting.ladspa.catalogue import installed
+def _narrow(row: Sequence[str]) -> Sequence[str]:
+    """A plugin's long list of choices goes last, or it would push the rest off the screen."""
+    name, default, values, live, meaning = row
+    if len(values) <= _VALUES_WIDTH:
+        return row
+    return name, default, "choice", live, f"{meaning}: {values}"
 
-    catalogue = installed()
-    for file, reason in catalogue.broken.items():
-        warn(f"{file} cannot be loaded: {reason}")
-    if not catalogue.plugins:
-        print("\nNo plugins were found on LADSPA_PATH or in the usual folders.")
-        return
-    rows = [(label, p.inputs, p.outputs, p.name) for label, p in catalogue.plugins.items()]
+
+def _list_plugins(format: "Format") -> None:
+    entries = sorted(format.listing(warn), key=lambda entry: entry.label.lower())
     print()
-    print_table([("LABEL", "IN", "OUT", ""), *sorted(rows, key=lambda row: row[0].lower())])
+    if entries:
+        print_table([("LABEL", "IN", "OUT", ""), *entries])
+    else:
+        print(f"No plugins were found on {format.name}_PATH or in the usual folders.")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from streamsep.cli.describing import usual_params, values_in_words
+from streamsep.cli.describing import own_params, usual_params, values_in_words
 from streamsep.control.mapping import OPTIONS
 from streamsep.nodes import include
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, NodeType, Param
@@ -75,11 +75,15 @@ def _any_node(kinds: Sequence[NodeType]) -> Schema:
 
 
 def _node(kind: NodeType) -> Schema:
+    values = {param.name: _value(param) for param in usual_params(kind)}
+    if kind.more_params:  # a plugin's control may have the name of a need, with any value
+        for name in values.keys() - {param.name for param in own_params(kind)}:
+            values[name] = {"description": values[name]["description"]}
     return {
         "properties": {
             **dict.fromkeys(("type", "from", "bypass"), True),
             **{port: {"description": text, **_TEXTS} for port, text in kind.ports.items()},
-            **{param.name: _value(param) for param in usual_params(kind)},
+            **values,
         },
         "additionalProperties": bool(kind.more_params) or kind is include.NODE,
     }

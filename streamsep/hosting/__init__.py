@@ -1,1 +1,1 @@
-"""Other people's nodes (packages, NumPy functions, LADSPA), and the registry of all types."""
+"""Other people's nodes (packages, NumPy, LADSPA, LV2, ONNX), and the registry of all types."""

@@ -5,13 +5,14 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 from importlib import metadata
 from typing import Any, get_args
 
 from streamsep._native.engine.node import Node
 from streamsep.errors import StreamsepError
+from streamsep.hosting.needs import Hosted
 from streamsep.nodes.table import MAX_CHANNELS, MAX_LATENCY_S, Kind, NodeType, Param, Setup
 
 GROUP = "streamsep.nodes"
@@ -51,7 +52,7 @@ def _loaded(name: str, target: str, package: str) -> NodeType:
         return vetted(declared, name)
 
 
-def vetted(declared: NodeType, name: str) -> NodeType:
+def vetted(declared: NodeType, name: str) -> Hosted:
     """The type with its table checked, and with whatever its code raises turned into our error."""
     with _blamed(f"the plugin '{name}' is wrongly declared"):
         _check_table(declared.params)
@@ -63,7 +64,7 @@ def vetted(declared: NodeType, name: str) -> NodeType:
         return more
 
     return replace(
-        declared,
+        Hosted(**{field.name: getattr(declared, field.name) for field in fields(NodeType)}),
         name=name,
         build=lambda setup: _built(declared.build, setup, name),
         more_params=declared.more_params and more_params,

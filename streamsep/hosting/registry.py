@@ -12,7 +12,7 @@ from streamsep.errors import StreamsepError, quoted, suggest
 from streamsep.nodes.table import NodeType
 
 # The built-in types that host other people's code.
-_HOSTS = {"ladspa": "streamsep.hosting.ladspa.node"}
+_HOSTS = {name: f"streamsep.hosting.{name}.node" for name in ("ladspa", "lv2", "onnx")}
 
 
 @cache

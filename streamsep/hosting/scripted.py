@@ -1,9 +1,6 @@
 """Node types made from a NumPy function or class."""
 
 import inspect
-import threading
-import traceback
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,11 +10,12 @@ from numpy.typing import NDArray
 
 from streamsep._native.dsp.stft import sine_window
 from streamsep._native.nodes.scripted import Scripted
+from streamsep.hosting.handover import METERS, Samples, scripted, whole_hops
+from streamsep.hosting.needs import needs_of
 from streamsep.nodes.table import MAX_CHANNELS, SAME_CHANNELS, NodeType, Param, Setup
 from streamsep.stft import StreamAnalysis, StreamSynthesis
 
 Code = Callable[..., Any]
-Samples = NDArray[np.float32]
 
 _BLOCK = Param(
     "block_ms",
@@ -37,7 +35,6 @@ _WINDOW = Param(
     scale="log",
     live=False,
 )
-_METERS = {"bypassed": "1 while the input is played because the code was late or failed."}
 
 
 def on_samples(
@@ -58,8 +55,9 @@ def on_samples(
     def declare(code: Code) -> NodeType:
         def build(setup: Setup) -> Scripted:
             script, width = _Script(code, params, setup), outputs or setup.channels
-            job = _Guarded(script.name, _Blockwise(script, width))
-            return Scripted(setup, job, setup.frames(setup["block_ms"]), width, latency_frames)
+            block = needs_of(setup).block_frames or setup.frames(setup["block_ms"])
+            work = _Blockwise(script, width, needs_of(setup).glide)
+            return scripted(setup, script.title, work, block, width, latency_frames)
 
         return _declared(code, [*params, replace(_BLOCK, default=block_ms)], build, inputs, outputs)
 
@@ -79,9 +77,9 @@ def on_spectra(
         def build(setup: Setup) -> Scripted:
             script, width = _Script(code, params, setup), outputs or setup.channels
             hop = setup.frames(setup["window_ms"] / 2)
-            block = hop * max(1, round(setup.frames(setup["block_ms"]) / hop))
-            job = _Guarded(script.name, _Framewise(script, hop, setup.inputs, width))
-            return Scripted(setup, job, block, width, hop)
+            block = whole_hops(setup, hop, max(1, round(setup.frames(setup["block_ms"]) / hop)))
+            work = _Framewise(script, hop, setup.inputs, width)
+            return scripted(setup, script.title, work, block, width, hop)
 
         fixed = [replace(_BLOCK, default=block_ms), replace(_WINDOW, default=window_ms)]
         return _declared(code, [*params, *fixed], build, inputs, outputs)
@@ -98,14 +96,14 @@ def _declared(
 ) -> NodeType:
     summary = " ".join((inspect.getdoc(code) or "").partition("\n\n")[0].split())
     width = str(outputs or SAME_CHANNELS)
-    return NodeType(code.__name__, summary, params, build, inputs, width, meters=_METERS)
+    return NodeType(code.__name__, summary, params, build, inputs, width, meters=METERS)
 
 
 class _Script:
     """The user's code, with the arguments that it asks for."""
 
     def __init__(self, code: Code, params: Sequence[Param], setup: Setup) -> None:
-        self.name, self.stateless = code.__name__, not inspect.isclass(code)
+        self.title, self.stateless = f"the plugin '{code.__name__}'", not inspect.isclass(code)
         self.call = code if self.stateless else code(setup)
         self.live = [param for param in params if param.live]
         signature = inspect.signature(self.call)
@@ -135,15 +133,16 @@ def _value(param: Param, number: float) -> Any:
 
 
 class _Blockwise:
-    def __init__(self, script: _Script, width: int) -> None:
+    def __init__(self, script: _Script, width: int, glides: bool) -> None:
         self.script, self.width = script, width
+        self.fades = glides and script.stateless
         self.before: dict[str, Any] | None = None
 
     def __call__(self, block: Samples, numbers: Mapping[str, float]) -> Samples:
         """A function can be asked twice, so a change of its parameters is crossfaded."""
         arguments = self.script.arguments(numbers)
         before, self.before = self.before, arguments
-        if before is None or before == arguments or not self.script.stateless:
+        if before is None or before == arguments or not self.fades:
             return self.script(block, arguments, self.width)
         old = self.script(block.copy(), before, self.width)
         share = np.linspace(0, 1, len(block), dtype=np.float32)[:, None]
@@ -166,33 +165,3 @@ class _Framewise:
         frames = self.analysis.analyse(block.T).transpose(1, 2, 0).copy()  # channels last
         results = [self.script(frame, arguments, self.width) for frame in frames]
         return self.synthesis.synthesise(np.stack(results).transpose(2, 0, 1)).T.copy()
-
-
-class _Guarded:
-    """Turns a failure into None, and reports each place of failure once."""
-
-    def __init__(self, name: str, work: Callable[[Samples, Mapping[str, float]], Samples]) -> None:
-        self.name, self.work = name, work
-        self.reported: set[tuple[type, str]] = set()
-
-    def __call__(self, block: Samples, numbers: Mapping[str, float]) -> Samples | None:
-        try:
-            return self.work(block, numbers)
-        except BaseException as error:
-            signalled = threading.current_thread() is threading.main_thread()
-            if signalled and not isinstance(error, Exception):
-                raise
-            self.report(error)
-            return None
-
-    def report(self, error: BaseException) -> None:
-        steps = traceback.walk_tb(error.__traceback__)
-        places = [(frame.f_code.co_filename, line) for frame, line in steps]
-        place = next((f" at {file}:{line}" for file, line in places if file != __file__), "")
-        if (type(error), place) not in self.reported:
-            self.reported.add((type(error), place))
-            warnings.warn(
-                f"the plugin '{self.name}' failed{place}, and is bypassed while it does: "
-                f"{type(error).__name__}: {error}",
-                stacklevel=1,
-            )

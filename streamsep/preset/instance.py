@@ -7,6 +7,8 @@ from typing import Any
 from streamsep._native.dsp.memory import bytes_taken
 from streamsep._native.engine.slot import Slot
 from streamsep.errors import StreamsepError, counted, suggest
+from streamsep.hosting.adapting import slot_for
+from streamsep.hosting.needs import Hosted, HostedSetup, Needs, need_params
 from streamsep.nodes.table import BYPASS, MAX_CHANNELS, Param, Setup
 from streamsep.preset.spec import NodeSpec
 
@@ -59,9 +61,10 @@ def configure(
             raise spec.item.error(f"{port} gets {width} channels; the most is {MAX_CHANNELS}")
     table = [*spec.type.params, BYPASS]
     setup = Setup(rate, channels, parsed_values(spec, table), ports=ports)
-    if spec.type.more_params:
-        with spec.item.blamed(f"{spec.name}: "):
-            table[-1:] = [*spec.type.more_params(setup), BYPASS]
+    more = _more_params(spec, setup)
+    if isinstance(spec.type, Hosted):
+        setup, more = _with_needs(spec, setup, more)
+    table[-1:] = [*more, BYPASS]
     params = {param.name: param for param in table}
     for key, item in spec.settings.items():
         if key not in params:
@@ -71,8 +74,25 @@ def configure(
     return replace(setup, values=values, numbers=numbers), params
 
 
+def _more_params(spec: NodeSpec, setup: Setup) -> Sequence[Param]:
+    with spec.item.blamed(f"{spec.name}: "):
+        return spec.type.more_params(setup) if spec.type.more_params else ()
+
+
+def _with_needs(spec: NodeSpec, setup: Setup, more: Sequence[Param]) -> tuple[Setup, list[Param]]:
+    """A hosted node's own parameters decide what its needs are called, and the rate that it needs
+    decides their ranges."""
+    params = need_params([*spec.type.params, *more], spec.type.ports)
+    with spec.item.blamed(f"{spec.name}: "):
+        needs = Needs(*parsed_values(spec, params).values())
+    setup = HostedSetup(setup.rate, setup.channels, setup.values, ports=setup.ports, needs=needs)
+    if needs.rate_hz:
+        more = _more_params(spec, replace(setup, rate=needs.rate_hz))
+    return setup, [*more, *params]
+
+
 def instantiate(spec: NodeSpec, setup: Setup, params: dict[str, Param]) -> Instance:
     before = bytes_taken()
     with spec.item.blamed(f"{spec.name}: "):
-        slot = Slot(spec.type.build(setup), setup.channels)
+        slot = slot_for(spec.type, setup)
     return Instance(spec, setup, params, dict(setup.values), slot, bytes_taken() - before)

@@ -14,6 +14,9 @@ _SOURCES = {
     "everyday": {"nodes": _EVERYDAY, "outputs": ["limiter", "input"]},
     "included": {"nodes": {"a": {"type": "include", "preset": "passthrough"}}},
     "ladspa": {"nodes": {"a": {"type": "ladspa", "plugin": "sc4"}}},
+    "lv2": {
+        "nodes": {"a": {"type": "lv2", "plugin": "sc4", "rate_hz": 22050, "block_frames": 300}}
+    },
     "numpy": {"nodes": {"a": {"type": on_samples()(lambda samples: -samples)}}},
 }
 

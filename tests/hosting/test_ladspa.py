@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 import streamsep
 from streamsep import StreamsepError
 from streamsep.hosting.ladspa import catalogue
-from streamsep.hosting.ladspa.node import controls_of
 from streamsep.hosting.ladspa.ports import Port, named, parameter
 from tests.support import aligned, in_blocks, noise
 
@@ -75,7 +74,7 @@ def test_a_control_glides_the_same_in_any_blocks(sizes):
 
 def test_hints_become_ranges_and_defaults():
     def table(label):
-        return {p.name: p for p in controls_of(catalogue.find_plugin(label), 44100)}
+        return {p.name: p for p in catalogue.find_plugin(label).controls(44100)}
 
     attack, cutoff = table("sc4")["attack_time_ms"], table("lpf")["cutoff_frequency_hz"]
     assert (attack.range, attack.default) == ((1.5, 400), 101.125)

@@ -4,14 +4,15 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from streamsep.errors import StreamsepError, quoted, suggest
+from streamsep.hosting.effects.search import Stamped, stamped_files
 from streamsep.hosting.ladspa import abi
+from streamsep.hosting.ladspa.plugin import LadspaPlugin, described
 from streamsep.hosting.ladspa.ports import Port
 from streamsep.system.libraries import LADSPA_PATTERN, ladspa_folders
 
@@ -19,45 +20,17 @@ PATIENCE_S = 10.0
 
 
 @dataclass(frozen=True)
-class Plugin:
-    library: Path
-    index: int
-    label: str
-    name: str
-    real_time: bool
-    ports: tuple[Port, ...]
-
-    @property
-    def inputs(self) -> int:
-        return len(self.having(abi.AUDIO | abi.INPUT))
-
-    @property
-    def outputs(self) -> int:
-        return len(self.having(abi.AUDIO | abi.OUTPUT))
-
-    def having(self, kind: int) -> list[Port]:
-        return [port for port in self.ports if port.kind & kind == kind]
-
-
-@dataclass(frozen=True)
 class Catalogue:
-    plugins: dict[str, Plugin]  # by label, or by FILE:LABEL where an earlier file has that label
+    plugins: dict[str, LadspaPlugin]  # by label, or FILE:LABEL if an earlier file has that label
     broken: dict[Path, str]  # with the reason
 
 
 def installed() -> Catalogue:
     named = os.environ.get("LADSPA_PATH", "").split(os.pathsep)
-    files: dict[tuple[int, int], tuple[str, float]] = {}  # by inode: folders link to each other
-    for folder in filter(None, [*named, *ladspa_folders()]):
-        place = Path(os.path.expanduser(folder)).absolute()  # noqa: PTH111
-        for file in sorted(place.glob(LADSPA_PATTERN), key=str):
-            with suppress(OSError):
-                found = file.stat()
-                files.setdefault((found.st_dev, found.st_ino), (str(file), found.st_mtime))
-    return _scanned(tuple(files.values()))
+    return _scanned(stamped_files([*named, *ladspa_folders()], LADSPA_PATTERN))
 
 
-def find_plugin(label: str) -> Plugin:
+def find_plugin(label: str) -> LadspaPlugin:
     if not label:
         raise StreamsepError("give it a plugin; `streamsep nodes ladspa` lists them")
     catalogue = installed()
@@ -73,8 +46,8 @@ def find_plugin(label: str) -> Plugin:
 
 
 @lru_cache(maxsize=1)
-def _scanned(stamped: tuple[tuple[str, float], ...]) -> Catalogue:
-    files = [Path(name) for name, _ in stamped]
+def _scanned(stamped: Stamped) -> Catalogue:
+    files = [file for file, _ in stamped]
     reports: list[Any] = []
     while len(reports) < len(files):
         reports += _reports(files[len(reports) :])
@@ -85,7 +58,7 @@ def _scanned(stamped: tuple[tuple[str, float], ...]) -> Catalogue:
             continue
         for index, found in enumerate(report):
             ports = tuple(Port(*port) for port in found.pop("ports"))
-            plugin = Plugin(file, index, ports=ports, **found)
+            plugin = described(file, index, ports=ports, **found)
             prefix = f"{file.stem}:" * (plugin.label in catalogue.plugins)
             catalogue.plugins.setdefault(prefix + plugin.label, plugin)
     return catalogue
