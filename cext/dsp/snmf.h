@@ -6,14 +6,21 @@
 #include "dsp/nmf.h"
 
 #define SNMF_TINY 1e-20f
+#define SNMF_HEAD_START 0.05f /* of a frame's magnitude, for a basis with full support */
+#define SNMF_LEAST_SUPPORT 0.02f
+#define SNMF_FAINT 5e-4f /* of a frame's magnitude */
 
 typedef struct {
-    /* Taught bases, free bases, and last the tracker's noise; each sums to one. */
+    /* Taught bases, free bases, notes that any instrument might play, and last the tracker's noise.
+     * Each sums to one. */
     Bases w;
-    int taught, free;
+    int taught, free, notes;
+    /* From a pitch follower, for the taught bases and then the notes; null without one. */
+    const float *support;
     /* Shared by all channels: w before it has learned, and each taught basis' share of a penalty. */
     Bases start;
     const float *cost;
+    const float *seeds; /* not zero for the taught bases that are tried even without support */
     /* For each basis: its activation, the terms of its update, its usual share of the target. */
     float *h, *gain, *pull, *habit;
     /* For each free basis: its running activation, and that weighted by the target's share. */
@@ -34,6 +41,7 @@ typedef struct {
     float inertia;     /* holds the free activations near their last, lest they take the target */
     float steady_pull; /* draws the last activation toward the tracker's level */
     float fresh_target, fresh_rest; /* added to the last activations to start from */
+    float monophony;                /* the penalty on every basis that lacks support */
 } Fitting;
 
 INLINE void snmf_normalise(float *row, int bins) {
@@ -52,6 +60,21 @@ INLINE void snmf_start(Snmf *s) {
     for (int k = 0; k < s->taught; k++) s->habit[k] = 1.f / s->taught;
     nmf_compose(s->typical, nmf_some(s->w, 0, s->taught), s->habit);
     s->renewals_due = s->next_to_deform = 0;
+}
+
+/* The notes that were followed start strong, and all else is held back. The rest's other notes
+ * are left out. */
+INLINE void snmf_favour_notes(Snmf *s, const Fitting *fit) {
+    int first_note = s->taught + s->free;
+    for (int k = 0; k < s->w.count; k++) {
+        int note = k >= first_note && k < first_note + s->notes;
+        float support = k < s->taught ? s->support[k] : note ? s->support[k - s->free] : 0;
+        s->gain[k] /= 1 + fit->monophony * (1 - support);
+        s->h[k] += SNMF_HEAD_START * support * s->total;
+        if (note && support < SNMF_LEAST_SUPPORT) s->h[k] = 0;
+    }
+    for (int k = 0; k < s->taught; k++)
+        if (s->support[k] < SNMF_LEAST_SUPPORT && !s->seeds[k]) s->h[k] = 0;
 }
 
 INLINE void snmf_begin_frame(Snmf *s, const Fitting *fit, const float *power, const float *steady) {
@@ -75,11 +98,16 @@ INLINE void snmf_begin_frame(Snmf *s, const Fitting *fit, const float *power, co
         s->pull[k] = (1 - s->gain[k]) * (k < last ? carried * s->h[k] : 0.6f * steady_level);
         s->h[k] = carried * s->h[k] + fit->fresh_rest * s->total / (s->free + 1);
     }
+    if (s->support) snmf_favour_notes(s, fit);
     nmf_compose(s->model, s->w, s->h);
 }
 
 INLINE void snmf_refine(Snmf *s) {
-    nmf_kl_update(s->h, s->model, s->ratio, s->w, s->heard, SNMF_TINY, s->gain, s->pull);
+    const float *pull = s->support ? NULL : s->pull; /* which would wake every basis */
+    nmf_kl_update(s->h, s->model, s->ratio, s->w, s->heard, SNMF_TINY, s->gain, pull);
+    /* With every note among them, the taught bases are too many to keep the faint ones. */
+    for (int k = 0; s->support && k < s->taught; k++)
+        if (s->h[k] < SNMF_FAINT * s->total) s->h[k] = 0;
 }
 
 INLINE void snmf_end_frame(Snmf *s) {

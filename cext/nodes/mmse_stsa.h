@@ -31,7 +31,7 @@ typedef struct {
     int tracked; /* whether the tracker's noise counts */
     float hop_s;
     /* From the live parameters. A `rho` of zero means the estimate. */
-    float strength, floor, smoothing_s, rho, selectivity, adapt_s, deformation;
+    float strength, floor, smoothing_s, rho, selectivity, monophony, adapt_s, deformation;
     float link, port_gain, port_smoothing_s;
     int freeze, removed;
 } Rules;
@@ -168,7 +168,7 @@ KERNEL(void, begin_frame, (Ear *ear, const Rules *r)) {
     track_noise(ear, r);
     judge_cleanness(ear, r);
     float penalty = r->selectivity * (1 - 0.6f * ear->clean);
-    Fitting fit = {penalty, t->inertia, t->steady_pull, t->fresh_target, t->fresh_rest};
+    Fitting fit = {penalty, t->inertia, t->steady_pull, t->fresh_target, t->fresh_rest, r->monophony};
     if (r->guided) snmf_begin_frame(&ear->nmf, &fit, power, ear->tracker.noise);
 }
 

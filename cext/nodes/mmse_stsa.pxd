@@ -13,8 +13,10 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
 
     ctypedef struct Snmf:
         Bases w, start
-        int taught, free
+        int taught, free, notes
+        const float* support
         const float* cost
+        const float* seeds
         float* h
         float* gain
         float* pull
@@ -42,7 +44,7 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
         Tuning tuning
         int bins, guided, rumble, overlap, tracked
         float hop_s
-        float strength, floor, smoothing_s, rho, selectivity, adapt_s, deformation
+        float strength, floor, smoothing_s, rho, selectivity, monophony, adapt_s, deformation
         float link, port_gain, port_smoothing_s
         int freeze, removed
 
@@ -62,6 +64,7 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
         Snmf nmf
         float rho_factor, rho
 
+    float rate_of(const Rules* rules, float seconds)
     void start_ear(Ear* ear, const Rules* rules)
     void begin_frame(Ear* ear, const Rules* rules)
     void refine_fit(Ear* ear)

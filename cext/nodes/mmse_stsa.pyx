@@ -3,6 +3,7 @@
 from libc.math cimport ceil, pow
 from libc.string cimport memset
 
+from streamsep._native.dsp.follower cimport PitchFollower
 from streamsep._native.dsp.memory cimport padded
 from streamsep._native.dsp.nmf cimport Bases
 from streamsep._native.dsp.stft cimport Stft
@@ -19,6 +20,7 @@ cdef class MmseStsa(SpectralNode):
     the following hop. Unless `spread`, those that the output needs are taken at once instead."""
 
     cdef Ear* ears
+    cdef PitchFollower follower  # of an instrument with notes, at all ears together; else None
     cdef Rules rules, asked  # of the frame in hand, and of the next
     cdef int iterations, step, steps, urgent_steps
     cdef float* state  # all that reset() clears
@@ -33,6 +35,7 @@ cdef class MmseStsa(SpectralNode):
     cdef const double* rho
     cdef const double* prior_offset
     cdef const double* selectivity
+    cdef const double* monophony
     cdef const double* adapt_s
     cdef const double* deformation
     cdef const double* link
@@ -41,8 +44,7 @@ cdef class MmseStsa(SpectralNode):
     cdef const double* freeze
     cdef const double* listen
 
-    def __init__(self, setup, Stft stft, tuning, taught, cost, free):
-        """`taught` and `free` are bases that sum to one; they have no bins if there is no NMF."""
+    def __init__(self, setup, Stft stft, tuning, bases):
         super().__init__(setup)
         self.frame_with(stft)
         self.bind_parameters()
@@ -53,7 +55,7 @@ cdef class MmseStsa(SpectralNode):
         cdef GainTable* table = <GainTable*>self.memory.zeros(sizeof(GainTable))
         stsa_tabulate(table)
         self.asked.table, self.asked.tuning = table, tuning
-        self.asked.bins, self.asked.guided = padded(stft.bins), taught.shape[1]
+        self.asked.bins, self.asked.guided = padded(stft.bins), bases.taught.shape[1]
         self.asked.rumble = <int>ceil(RUMBLE_HZ * stft.size / self.rate)
         self.asked.overlap, self.asked.hop_s = stft.window // stft.hop, stft.hop / self.rate
         self.asked.tracked = setup["noise_from"] != "port"
@@ -62,7 +64,8 @@ cdef class MmseStsa(SpectralNode):
         self.steps = self.outputs * (self.iterations + 3) + 1
         self.urgent_steps = 0 if setup["spread"] else self.steps - self.outputs
         self.latency += stft.hop if setup["spread"] else 0
-        self.lay_out_ears(taught, cost, free)
+        self.follower = bases.follower
+        self.lay_out_ears(bases)
         self.reset()
 
     cdef int bind_parameters(self) except -1:
@@ -71,17 +74,20 @@ cdef class MmseStsa(SpectralNode):
         self.prior, self.rho = self.param("prior"), self.param("rho")
         self.prior_offset, self.selectivity = self.param("prior_offset"), self.param("selectivity")
         self.adapt_s, self.deformation = self.param("adapt_s"), self.param("deformation")
-        self.port_db = self.param("port_db")
+        self.monophony, self.port_db = self.param("monophony"), self.param("port_db")
         self.port_smoothing_ms = self.param("port_smoothing_ms")
         self.freeze, self.listen = self.param("freeze"), self.param("listen")
         return 0
 
-    cdef int lay_out_ears(self, taught, cost, free) except -1:
-        cdef int number, bins = self.asked.guided, count = len(taught) + len(free) + 1
+    cdef int lay_out_ears(self, bases) except -1:
+        rows = [*bases.taught, *bases.free, *bases.notes, 0 * bases.taught[0]]
+        cdef int number, bins = self.asked.guided, count = len(rows)
         cdef Snmf shared
-        rows = [*taught, *free, 0 * taught[0]]
         shared.start = Bases(self.memory.copy(rows), count, bins, bins)
-        shared.taught, shared.free, shared.cost = len(taught), len(free), self.memory.copy(cost)
+        shared.taught, shared.free = len(bases.taught), len(bases.free)
+        shared.notes, shared.cost = len(bases.notes), self.memory.copy(bases.cost)
+        shared.seeds = self.memory.copy(bases.seeds)
+        shared.support = NULL if self.follower is None else self.follower.support
         self.state_size = self.outputs * (
             ARRAYS * padded(max(self.asked.bins, count)) + 2 * count * bins
         )
@@ -133,6 +139,7 @@ cdef class MmseStsa(SpectralNode):
         asked.rho = self.rho[0] if self.prior[0] else 0
         asked.selectivity, asked.deformation = self.selectivity[0], self.deformation[0]
         asked.adapt_s, asked.freeze = self.adapt_s[0], self.freeze[0] != 0
+        asked.monophony = self.monophony[0]
         asked.port_gain = pow(10, self.port_db[0] / 10)
         asked.port_smoothing_s = self.port_smoothing_ms[0] / 1000
         asked.removed = self.listen[0] != 0
@@ -159,6 +166,11 @@ cdef class MmseStsa(SpectralNode):
             side = <double>number / (self.outputs - 1) - 0.5 if self.outputs > 1 else 0
             self.ears[number].rho_factor = pow(2, side * self.prior_offset[0])
             self.rho_meter[number] = self.ears[number].rho
+        if self.follower is not None:
+            self.follower.follow(
+                self.stft.x_re, self.stft.x_im, self.outputs,
+                0 if self.rules.freeze else rate_of(&self.rules, self.rules.adapt_s),
+            )
         self.work_until(self.urgent_steps)
 
     cdef void work_until(self, int step) noexcept nogil:
@@ -182,6 +194,8 @@ cdef class MmseStsa(SpectralNode):
     cdef void reset(self) noexcept nogil:
         cdef int number
         SpectralNode.reset(self)
+        if self.follower is not None:
+            self.follower.reset()
         memset(self.state, 0, self.state_used * sizeof(float))
         for number in range(self.outputs):
             start_ear(&self.ears[number], &self.asked)

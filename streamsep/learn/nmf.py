@@ -11,6 +11,7 @@ from streamsep.cores import in_parallel, slices
 Floats = NDArray[np.float32]
 
 _LEAST = 1e-12
+_HEAD_START = 30  # a factor on an activation with full support
 _KL = -1.0  # in place of a tail
 
 
@@ -25,6 +26,7 @@ class Factorization:
     """Spectra (frames, bins) of about unit mean, bases (count, bins), activations (frames, count).
 
     The first `fixed` bases never change. `floor` is added to the model.
+    `gains`, if set, multiply the activations before each Kullback-Leibler update, as penalties.
     """
 
     def __init__(
@@ -44,6 +46,12 @@ class Factorization:
             activations = np.outer(spectra.sum(1), 1 / (len(bases) * self.bases.sum(1)))
         self.activations = np.maximum(activations, _LEAST, dtype=np.float32, order="C")
         self.fixed, self.floor = fixed, floor
+        self.gains: Floats | None = None
+
+    def favour(self, supports: Floats, monophony: float) -> None:
+        """Start from the activations that have support, and hold the others back from now on."""
+        self.activations *= 1 + _HEAD_START * supports
+        self.gains = np.reciprocal(1 + monophony * (1 - supports), dtype=np.float32)
 
     def kl_step(self, sparsity: float = 0.0) -> None:
         """Lower the Kullback-Leibler divergence, plus `sparsity` times the activations' sum.
@@ -63,6 +71,8 @@ class Factorization:
 
     def kl_statistics(self, sparsity: float = 0.0) -> tuple[Floats, Floats]:
         """Update the activations. The plain rule multiplies the bases by the results' quotient."""
+        if self.gains is not None:
+            self.activations *= self.gains
         above, _ = self._pass(_KL, sparsity)
         return above, self.activations[:, self.fixed :].sum(0)[:, None]
 

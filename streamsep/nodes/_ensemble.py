@@ -65,6 +65,13 @@ ITERATIONS = Param(
     "integer",
     range=(1, 200),
 )
+MONOPHONY = Param(
+    "monophony",
+    1.0,
+    "How firmly a taught instrument is held to the one note that it seems to play. "
+    "Lower it for chords.",
+    range=(0, 4),
+)
 PARAMS = (TEACH, WINDOW, HOP, BASES, DETUNE, ITERATIONS)
 METERS = {"sounding": "Each output's share of the present power, from 0 to 1."}
 

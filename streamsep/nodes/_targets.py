@@ -3,11 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from streamsep._native.dsp.follower import PitchFollower
+from streamsep._native.dsp.stft import Stft
+from streamsep.learn.harmonics import Grid
 from streamsep.learn.model import Model
-from streamsep.learn.target import SPEECH_MODEL, Recipe
+from streamsep.learn.nmf import Floats
+from streamsep.learn.target import SPEECH_MODEL, Recipe, bases_of, random_bases, with_notes
 from streamsep.learn.teach import Trainer, teach
+from streamsep.nodes.table import Setup
 
 
 @dataclass(frozen=True)
@@ -94,3 +102,29 @@ def trainer(values: Mapping[str, Any]) -> Trainer:
 
 def taught_models(paths: Sequence[Path], values: Mapping[str, Any]) -> list[Model]:
     return teach(paths or TARGETS[values["target"]].built_in, trainer(values))
+
+
+class Bases(NamedTuple):
+    """The kernel's dictionary (snmf.h). Each sums to one; they have no bins if there is no NMF."""
+
+    taught: Floats
+    cost: Floats
+    seeds: NDArray[np.bool_]
+    free: Floats
+    notes: Floats
+    follower: PitchFollower | None
+
+
+def bases_for(setup: Setup, stft: Stft) -> Bases:
+    taught, follower = np.zeros((1, 0), np.float32), None
+    grid = Grid(setup.rate / stft.size, stft.bins, setup["window_ms"])
+    if setup["noise_from"] == "nmf":
+        models = taught_models(setup["teach"], setup.values)
+        taught = bases_of(models, grid.window_ms, grid.bin_hz, grid.bins)
+    seeds, notes = np.ones(len(taught), bool), taught[:0]
+    if taught.size and setup["target"] == "instrument":
+        taught, seeds, notes, pitches = with_notes(models, taught, grid)
+        follower = pitches.follower(stft.hop / setup.rate)
+    cost = np.linalg.norm(taught, axis=1) ** TARGETS[setup["target"]].peak_cost
+    free = random_bases(setup["free_bases"], taught.shape[1])
+    return Bases(taught, cost / (cost.mean() or 1), seeds, free, notes, follower)

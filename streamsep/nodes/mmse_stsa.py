@@ -1,13 +1,11 @@
 from dataclasses import asdict
 
-import numpy as np
-
 from streamsep._native.dsp.instant import InstantStft
 from streamsep._native.dsp.stft import Stft, low_delay_windows
 from streamsep._native.nodes.mmse_stsa import MmseStsa
 from streamsep.errors import StreamsepError
-from streamsep.learn.target import bases_of, random_bases
-from streamsep.nodes._targets import TARGETS, taught_models, trainer
+from streamsep.nodes._ensemble import MONOPHONY
+from streamsep.nodes._targets import TARGETS, bases_for, trainer
 from streamsep.nodes.table import TEACH, NodeType, Param, Setup
 
 _SHORTEST_SPAN_MS = 2
@@ -53,6 +51,7 @@ PARAMS = [
     ),
     Param("link", 1.0, "From a gain for each channel (0) to one for all, which keeps the image."),
     Param("selectivity", 0.145, "How closely sound must match the target to be kept."),
+    MONOPHONY,
     Param("deformation", 1.0, "How far the taught bases follow the target's actual colour."),
     Param(
         "adapt_s",
@@ -129,13 +128,7 @@ PARAMS = [
 def _build(setup: Setup) -> MmseStsa:
     _check_sources(setup)
     stft, target = _stft(setup), TARGETS[setup["target"]]
-    taught = np.zeros((1, 0), np.float32)
-    if setup["noise_from"] == "nmf":
-        models = taught_models(setup["teach"], setup.values)
-        taught = bases_of(models, setup["window_ms"], setup.rate / stft.size, stft.bins)
-    cost = np.linalg.norm(taught, axis=1) ** target.peak_cost
-    free = random_bases(setup["free_bases"], taught.shape[1])
-    return MmseStsa(setup, stft, asdict(target.tuning), taught, cost / (cost.mean() or 1), free)
+    return MmseStsa(setup, stft, asdict(target.tuning), bases_for(setup, stft))
 
 
 def _check_sources(setup: Setup) -> None:

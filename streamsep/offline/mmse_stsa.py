@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from streamsep._native.dsp.amplitudes import estimate_gains
 from streamsep._native.dsp.stft import sine_window
 from streamsep.errors import StreamsepError
+from streamsep.learn.harmonics import Grid
 from streamsep.learn.nmf import Factorization, Floats, padded
-from streamsep.learn.target import bases_of, random_bases
+from streamsep.learn.target import bases_of, random_bases, with_notes
+from streamsep.learn.voices import MOST_NOTES
 from streamsep.nodes import mmse_stsa as live
 from streamsep.nodes._targets import taught_models
 from streamsep.nodes.table import Param
@@ -22,16 +24,25 @@ from streamsep.stft import Stft
 _LIVE = {param.name: param for param in live.PARAMS}
 _USUAL: dict[str, Any] = {  # for an instrument; speech has the defaults of the `denoise` preset
     "window_ms": 128,
-    "iterations": 60,
+    "iterations": 20,
     "bases": 48,
     "free_bases": 50,
     "selectivity": 0.3,
     "deformation": 0.3,
     "prior": "adaptive",
 }
-_SHARED = ("band_hz", "strength", "floor_db", "smoothing_ms", "rho")
+_SHARED = ("band_hz", "strength", "floor_db", "smoothing_ms", "rho", "monophony")
 _STEADY_SHARE = 0.2  # of the frames are taken to be noise alone, above the dictionary's band
 _PRIMING_S = 10
+_COLOUR_HZ = 30
+_COLOUR_ANCHOR = 0.05  # of the mean magnitude, which counts for no colour
+
+
+class Start(NamedTuple):
+    taught: Floats
+    rest: Floats
+    supports: Floats  # frames by the bases of both
+    bin_hz: float
 
 
 def _by_target(name: str) -> Param:
@@ -56,21 +67,41 @@ def _stft(job: Job) -> Stft:
 
 
 def fit_variances(
-    job: Job, magnitudes: Floats, taught: Floats, progress: Progress
+    job: Job, magnitudes: Floats, start: Start, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """The powers of target and noise by supervised NMF (19), with deformed bases (20)."""
-    count, least = len(taught), 1 - 0.9 * job["deformation"]
-    free = random_bases(job["free_bases"], taught.shape[1], job["seed"])
-    fit = Factorization(magnitudes, np.vstack([taught, free]), fixed=count if least == 1 else 0)
+    """The powers of target and noise by supervised NMF (19), with deformed bases (20): they share
+    a colour, and each may stray a little from that."""
+    count, least = len(start.taught), 1 - 0.9 * job["deformation"]
+    bases = np.vstack([start.taught, start.rest])
+    fit = Factorization(magnitudes, bases, fixed=count if least == 1 else 0)
+    fit.favour(start.supports, job["monophony"])
+    own, reach = fit.bases[:count], round(_COLOUR_HZ / start.bin_hz)
     for done in range(job["iterations"]):
-        fit.kl_step()
+        above, below = fit.kl_statistics()
+        found = own * above[:count] if least < 1 else own
+        fit.multiply(above / below)
         fit.rescale()
-        np.clip(fit.bases[:count], least * taught, taught / least, out=fit.bases[:count])
+        if least < 1:
+            coloured = _coloured(start.taught, found, below[:count], reach)
+            np.clip(own, least * coloured, coloured / least, out=own)
         fit.activations[:, :count] /= 1 + job["selectivity"]
         progress((done + 1) / job["iterations"])
-    target = fit.activations[:, :count] @ fit.bases[:count]
+    target = fit.activations[:, :count] @ own
     noise = fit.activations[:, count:] @ fit.bases[count:]
     return target**2, noise**2
+
+
+def _coloured(taught: Floats, found: Floats, used: Floats, reach: int) -> Floats:
+    """The bases under the one curve, within 12 dB, that best matches what they were found to
+    explain. It is smoothed over `reach` bins either side."""
+
+    def smoothed(rows: Floats) -> Floats:
+        return np.convolve(np.pad(rows.sum(axis=0), reach), np.ones(2 * reach + 1), "valid")
+
+    expected = smoothed(used * taught)
+    anchor = _COLOUR_ANCHOR * expected.mean()
+    bases = taught * np.clip((smoothed(found) + anchor) / (expected + anchor), 0.25, 4)
+    return bases / bases.sum(axis=1, keepdims=True)
 
 
 def steady_variances(power: Floats) -> tuple[Floats, Floats]:
@@ -88,10 +119,10 @@ def prior_shape(power: Floats, noise: Floats) -> float:
     return float(squared / spread) if spread > 0 else 1.0
 
 
-def _gains(job: Job, power: Floats, taught: Floats, progress: Progress) -> Floats:
+def _gains(job: Job, power: Floats, start: Start, progress: Progress) -> Floats:
     power /= power.mean() or 1
-    low, high = np.hsplit(power, [taught.shape[1]])
-    parts = fit_variances(job, np.sqrt(low), taught, progress), steady_variances(high)
+    low, high = np.hsplit(power, [start.taught.shape[1]])
+    parts = fit_variances(job, np.sqrt(low), start, progress), steady_variances(high)
     target, noise = (padded(np.hstack(pair)) for pair in zip(*parts, strict=True))
     noise *= job["strength"]
     wide, rho = padded(power), job["rho"]
@@ -103,15 +134,33 @@ def _gains(job: Job, power: Floats, taught: Floats, progress: Progress) -> Float
     return np.maximum(gains[:, : power.shape[1]], floor)
 
 
+def _start(job: Job, stft: Stft, audio: Audio) -> Start:
+    """The notes are followed at all channels together, and those never played are left out."""
+    models = taught_models(job.teach, job.values)
+    grid = Grid(job.rate / stft.size, stft.bins, job["window_ms"])
+    taught, seeds, notes, pitches = with_notes(
+        models, bases_of(models, grid.window_ms, grid.bin_hz, grid.bins), grid
+    )
+    bases = np.vstack(
+        [taught, notes, random_bases(job["free_bases"], taught.shape[1], job["seed"])]
+    )
+    heard = np.sqrt(sum(np.square(abs(stft.analyse(channel))) for channel in audio.T))
+    supports = pitches.supports(heard, stft.hop / job.rate, len(bases))
+    kept = supports.max(axis=0) > 0.5
+    kept[: len(taught)] |= seeds
+    kept[-job["free_bases"] :] = True
+    own, rest = np.split(bases[kept], [kept[: len(taught)].sum()])
+    return Start(own, rest, supports[:, kept], grid.bin_hz)
+
+
 def _instrument(job: Job, audio: Audio, progress: Progress) -> Audio:
     stft = _stft(job)
-    models = taught_models(job.teach, job.values)
-    taught = bases_of(models, job["window_ms"], job.rate / stft.size, stft.bins)
+    start = _start(job, stft, audio)
 
     def kept(channel: int) -> Audio:
         spectra = stft.analyse(audio[:, channel])
         part = part_of(progress, channel / job.channels, (channel + 1) / job.channels)
-        spectra *= _gains(job, np.square(abs(spectra)), taught, part)
+        spectra *= _gains(job, np.square(abs(spectra)), start, part)
         return stft.synthesise(lambda some: spectra[None, some], 1)
 
     return np.hstack([kept(channel) for channel in range(job.channels)])
@@ -148,8 +197,8 @@ def _needs(job: Job) -> Needs:
         return Needs(outputs, 8 * job.frames * job.channels)
     job = _completed(job)
     stft = _stft(job)
-    bases = job["free_bases"] + job["bases"] * max(1, len(job.teach))
-    return Needs(outputs, 56 * stft.cells + 8 * stft.frames * bases)
+    bases = job["free_bases"] + MOST_NOTES + (job["bases"] + MOST_NOTES) * max(1, len(job.teach))
+    return Needs(outputs, 56 * stft.cells + 16 * stft.frames * bases)
 
 
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:

@@ -1,17 +1,11 @@
 from collections.abc import Mapping
 
-from streamsep._native.arrays import Reals
 from streamsep._native.dsp.stft import Stft
 from streamsep._native.engine.spectral import SpectralNode
+from streamsep.nodes._targets import Bases
 from streamsep.nodes.table import Setup
 
 class MmseStsa(SpectralNode):
     def __init__(
-        self,
-        setup: Setup,
-        stft: Stft,
-        tuning: Mapping[str, float],
-        taught: Reals,
-        cost: Reals,
-        free: Reals,
+        self, setup: Setup, stft: Stft, tuning: Mapping[str, float], bases: Bases
     ) -> None: ...
