@@ -5,8 +5,6 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-import onnx
-import onnx.parser
 
 import streamsep
 
@@ -51,9 +49,11 @@ def build_demanding(folder):
 
 
 def model_of(text):
+    import onnx.parser  # which takes seconds
+
     return onnx.parser.parse_model(f'<ir_version: 8, opset_import: ["": 15]> model {text}')
 
 
 def write_model(path, text):
-    onnx.save(model_of(text), path)
+    path.write_bytes(model_of(text).SerializeToString())
     return path

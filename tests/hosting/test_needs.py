@@ -1,5 +1,6 @@
 """rate_hz, block_frames, latency_ms and glide, on every kind of hosted node."""
 
+import jsonschema
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 import streamsep
 from streamsep import StreamsepError
+from streamsep.cli.schema import preset_schema
 from streamsep.hosting.registry import node_type
 from streamsep.plugin import NodeType, Param, on_samples, on_spectra
 from tests.hosting.guests import AMP, build_fussy, hosted, tones
@@ -144,6 +146,21 @@ def test_a_node_s_own_parameter_keeps_its_name():
 def test_faults_in_the_preset(node, cause):
     with pytest.raises(StreamsepError, match=cause):
         hosted(**node)
+
+
+@pytest.mark.parametrize(
+    ("node", "valid"),
+    [
+        ({"type": "lv2", "plugin": AMP, "gain": -6, "sidechain": "input.2", "glide": False}, True),
+        ({"type": "ladspa", "plugin": "tremolo", "rate_hz": 0.5}, True),
+        ({"type": "onnx", "model": "m.onnx", "rate_hz": 16000, "window": "sqrt-hann"}, True),
+        ({"type": "onnx", "model": "m.onnx", "rate_hz": 0.5}, False),
+        ({"type": "onnx", "model": "m.onnx", "strenght": 1}, False),
+    ],
+)
+def test_the_schema_knows_them(node, valid):
+    validator = jsonschema.Draft7Validator(preset_schema([node_type(node["type"])]))
+    assert validator.is_valid({"nodes": {"a": node}}) == valid
 
 
 def test_needs_are_fixed_at_the_start():

@@ -13,6 +13,7 @@ from scipy import signal
 
 import streamsep
 from streamsep import StreamsepError
+from streamsep.hosting.onnx import weights
 from streamsep.hosting.onnx.model import Model
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
@@ -187,12 +188,12 @@ def test_what_is_no_model(tmp_path, write_preset, name, cause):
 
 def with_weights_in(location, path, as_constant=False):
     model = model_of(WEIGHTED)
-    weights = model.graph.initializer[0]
-    weights.ClearField("float_data")
-    weights.data_location = onnx.TensorProto.EXTERNAL
-    weights.external_data.add(key="location", value=str(location))
+    tensor = model.graph.initializer[0]
+    tensor.ClearField("float_data")
+    tensor.data_location = onnx.TensorProto.EXTERNAL
+    tensor.external_data.add(key="location", value=str(location))
     if as_constant:
-        model.graph.node.insert(0, onnx.helper.make_node("Constant", [], ["w"], value=weights))
+        model.graph.node.insert(0, onnx.helper.make_node("Constant", [], ["w"], value=tensor))
         model.graph.ClearField("initializer")
     path.write_bytes(model.SerializeToString())
     return path
@@ -211,6 +212,23 @@ def test_a_model_reads_no_file_outside_its_folder(tmp_path, as_constant):
     assert hosted("onnx", model=model, hop_ms=1).process(np.ones(999))[-1] == 2
 
 
+def test_every_way_from_a_model_to_a_tensor_is_searched():
+    def holds_tensors(message, seen=()):
+        inner = [f.message_type for f in message.fields if f.message_type not in (None, *seen)]
+        found = (holds_tensors(each, (*seen, message)) for each in inner)
+        return message.name == "TensorProto" or any(found)
+
+    waiting, checked = [("model", onnx.ModelProto.DESCRIPTOR)], {"tensor"}
+    for kind, message in waiting:
+        assert (kind == "tensor") == (message.name == "TensorProto")
+        if kind not in checked:
+            checked.add(kind)
+            ways = [f for f in message.fields if f.message_type and holds_tensors(f.message_type)]
+            assert {field.number for field in ways} == set(weights._WAYS[kind])
+            waiting += [(weights._WAYS[kind][field.number], field.message_type) for field in ways]
+    assert checked == set(weights._WAYS)
+
+
 def test_telemetry_is_off_before_onnxruntime_is_imported_and_its_absence_is_explained(tmp_path):
     """With a stand-in, which is as good as missing."""
     (tmp_path / "onnxruntime.py").write_text(
@@ -225,4 +243,4 @@ def test_telemetry_is_off_before_onnxruntime_is_imported_and_its_absence_is_expl
         text=True,
     )
     assert done.returncode == 2
-    assert "(telemetry off: 1); run `pip install onnxruntime onnx`" in done.stderr
+    assert "(telemetry off: 1); run `pip install onnxruntime`" in done.stderr
