@@ -1,5 +1,7 @@
 """rate_hz, block_frames, latency_ms and glide, on every kind of hosted node."""
 
+from dataclasses import replace
+
 import jsonschema
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ import streamsep
 from streamsep import StreamsepError
 from streamsep.cli.schema import preset_schema
 from streamsep.hosting.registry import node_type
-from streamsep.plugin import NodeType, Param, on_samples, on_spectra
+from streamsep.plugin import Param, on_samples, on_spectra
 from tests.hosting.guests import AMP, build_fussy, hosted, tones
 from tests.support import aligned, in_blocks, noise
 from tests.test_manual import blocks
@@ -21,8 +23,7 @@ SIZES = st.lists(st.integers(1, 700), min_size=1, max_size=4)
 
 def as_package(name):
     """A built-in kernel, declared as a compiled plugin would be."""
-    built_in = node_type(name)
-    return NodeType(f"their-{name}", "", built_in.params, built_in.build)
+    return replace(node_type(name), name=f"their-{name}")
 
 
 @on_samples(Param("gain", 1.0, ""))
@@ -137,6 +138,7 @@ def test_a_node_s_own_parameter_keeps_its_name():
         ({"kind": scale, "latency_ms": -1}, "from 0 to 10000 ms"),
         ({"kind": "gain", "rate_hz": 16000}, "unknown key 'rate_hz'"),
         ({"kind": as_package("gain"), "block_frames": 480}, "takes at most 256"),
+        ({"kind": as_package("ilrma"), "channels": 2, "block_frames": 251}, "must divide the"),
         (
             {"kind": on_spectra()(lambda bins: bins), "block_frames": 500},
             "multiple of the hop, 480",
