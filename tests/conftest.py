@@ -15,6 +15,7 @@ SLOW_FILES = [
     *("engine/test_real_time.py", "engine/test_stress.py", "devices/test_bridge.py"),
     *("ilrma/test_conversations.py", "ilrma/test_talkers.py"),
     *("ilrma/test_voices.py", "nodes/test_ensemble.py", "nodes/test_mmse_stsa.py"),
+    *("guide/test_denoise.py", "guide/test_podcast.py"),
     *("learn/test_psdtf.py", "learn/test_teach.py"),
 ]
 

@@ -206,6 +206,7 @@ table:  # two people at a table with two microphones on it: nobody sits still, a
         - {audio: noise/city, at: around, db: -12}
 
 podcast:  # each person has a microphone of their own, and spills into the others'
+  render: podcast
   score: close
   seconds: 30
   scenes:

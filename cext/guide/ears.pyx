@@ -3,6 +3,7 @@
 from libc.math cimport M_PI, cos, fabs, sin
 from libc.string cimport memset
 
+from streamsep._native.dsp.bands cimport Bands, new_bands
 from streamsep._native.dsp.memory cimport Memory, padded
 from streamsep._native.dsp.network cimport Network
 from streamsep._native.dsp.stft cimport Stft, step_stft
@@ -19,11 +20,6 @@ cdef extern from "guide/ears.h" nogil:
         DECISIONS
         FEATURES
         SUMS
-
-    ctypedef struct Bands:
-        int count, bins
-        int* lower
-        float* upper
 
     ctypedef struct Past:
         pass
@@ -55,16 +51,6 @@ cdef enum:
 cdef float OVERSTATED = 2
 
 
-cdef Bands bands_of(Memory memory, hertz) except *:
-    place = np.interp(hertz[hertz <= bands.TOP_HZ], bands.CENTRES_HZ, np.arange(BANDS))
-    lower = np.minimum(place.astype(int), BANDS - 2)
-    cdef Bands made = Bands(BANDS, len(place), memory.ints(len(place)), memory.copy(place - lower))
-    cdef int f
-    for f in range(made.bins):
-        made.lower[f] = lower[f]
-    return made
-
-
 cdef double ear_delay_s(double degrees) noexcept nogil:
     """By how much the right ear leads, on a usual head."""
     cdef double radians = min(max(degrees, -90), 90) * M_PI / 180
@@ -87,7 +73,7 @@ cdef class EarsGuide(Stft):
         cdef Memory memory = self.memory
         cdef Ears* e = <Ears*>memory.zeros(sizeof(Ears))
         self.ears = e
-        e.bands = bands_of(memory, np.arange(self.bins) * self.bin_hz)
+        e.bands = new_bands(memory, BANDS, bands.places(np.arange(self.bins) * self.bin_hz))
         e.bins, e.hop_s = padded(self.bins), hop / rate
         e.x_re, e.x_im, e.y_re, e.y_im = self.x_re, self.x_im, self.y_re, self.y_im
         e.steer, e.last = memory.rows(2, e.bands.bins), memory.rows(4, e.bands.bins)
@@ -109,7 +95,7 @@ cdef class EarsGuide(Stft):
         for f in range(e.bands.bins):
             e.steer[0][f], e.steer[1][f] = re, im
             re, im = re * step_re - im * step_im, re * step_im + im * step_re
-        # Scaled to about one, as in tools/train/features.py.
+        # Scaled to about one, as in tools/train/ears/features.py.
         settings[0], settings[1], settings[4] = 2000 * look, 2000 * fabs(look), self.shortness
         settings[2] = 4000 * (look - ear_delay_s(look_deg - width_deg / 2)) - 1.2
         settings[3] = 4000 * (ear_delay_s(look_deg + width_deg / 2) - look) - 1.2

@@ -21,7 +21,7 @@ enum {
     SUMS
 };
 
-/* The network's inputs, in the order of tools/train/features.py. */
+/* The network's inputs, in the order of tools/train/ears/features.py. */
 enum {
     NOW = 0, QUICK = 3, SLOW = 6, /* three each: how the ears differ, over three spans of time */
     SIDE = 9, RISE, LOUDNESS,

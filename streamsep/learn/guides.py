@@ -4,7 +4,6 @@ from functools import cache
 from pathlib import Path
 
 from streamsep._native.dsp.network import Network
-from streamsep.learn.bands import BANDS
 from streamsep.learn.model import SUFFIX, Model, load_model
 
 KIND = "guide"
@@ -18,7 +17,7 @@ def network(name: str) -> Network:
     """With empty memories."""
     model = _loaded(name)
     try:
-        return Network(model.arrays, BANDS)
+        return Network(model.arrays, len(model.arrays["tune"]) // len(model.arrays["embed"]))
     except (KeyError, IndexError, ValueError):
         raise model.damaged("its layers do not fit together") from None
 

@@ -8,6 +8,7 @@ from streamsep._native.dsp.network cimport Network
 from streamsep._native.guide.aim cimport Aim
 from streamsep._native.guide.compass cimport DIRECTIONS, Compass
 from streamsep._native.guide.ears cimport EarsGuide
+from streamsep._native.guide.voice cimport VoiceGuide
 from streamsep._native.ilrma.guided cimport GuidedIlrma
 
 import numpy as np
@@ -39,6 +40,16 @@ def keep(EarsGuide guide, hop, float look_deg, float width_deg):
     guide.step()
     heard = [spectrum(guide.x_re[c], guide.x_im[c], guide.bins) for c in range(4)]
     return heard + [spectrum(guide.y_re[c], guide.y_im[c], guide.bins) for c in range(2, 4)]
+
+
+def weigh(VoiceGuide guide, frame):
+    """The log odds of another spectrum."""
+    rows = np.zeros((4, -(-len(frame) // 8) * 8), np.float32)
+    rows[:3, :len(frame)] = frame.real, frame.imag, abs(frame) ** 2
+    cdef float* row = floats_of(rows, rows.size)
+    cdef int n = rows.shape[1]
+    guide.weigh(row, row + n, row + 2 * n, row + 3 * n)
+    return rows[3, :len(frame)]
 
 
 def survey(Compass compass):

@@ -4,15 +4,21 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 
 from streamsep._native.dsp.network import Network
+from streamsep._native.dsp.stft import Stft, dual_window, low_delay_windows
 from streamsep._native.guide.compass import Compass, ear_delays_s
 from streamsep._native.guide.ears import EarsGuide
+from streamsep._native.guide.spill import SpillGuide
+from streamsep._native.guide.voice import VoiceGuide
 from streamsep._native.ilrma.guided import GuidedIlrma
 from streamsep.learn import bands
+from streamsep.nodes.spill import TUNING
 from streamsep.stft import cut_frames
 from tests.guide.scenes import span, talkers
 from tests.reference import guide as reference
+from tests.reference import spill, voice
 from tests.support import RATE, noise, placed, speech
 
 
@@ -86,3 +92,39 @@ def test_guided_ilrma_matches_numpy(guide_handles):
     x[..., :8] = 0
     wanted = reference.guided_response(x + 1e-12 * s, s)
     np.testing.assert_allclose(response[8:], wanted[8:], atol=0.02, rtol=0.02)
+
+
+@pytest.mark.parametrize(("rate", "hop_ms"), [(16000, 16), (8000, 5), (44100, 14)])
+def test_the_voice_guide_matches_numpy(guide_handles, rate, hop_ms):
+    arrays, window = (
+        reference.random_arrays(2, 32, 32, 1, 8),
+        np.hanning(rate * 32 // 1000 + 2)[1:-1],
+    )
+    stft = Stft(1, 1, window, rate * hop_ms // 1000)
+    guide = VoiceGuide(rate, stft, Network(arrays, 32))
+    sound = speech(0, 2) + noise(2 * RATE)[:, 0]
+    spectra = np.fft.rfft(sliding_window_view(sound, len(window))[:: stft.hop] * window, stft.size)
+    hertz = np.arange(stft.bins) * rate / stft.size
+    low = hertz <= bands.TOP_HZ
+    odds = np.array([guide_handles.weigh(guide, frame) for frame in spectra])
+    wanted = voice.log_odds(arrays, spectra[:, low], hertz[low], stft.hop / rate)
+    np.testing.assert_allclose(odds[:, low], wanted, atol=0.01)
+    assert (odds[:, ~low] == odds[:, -1:]).all()
+
+
+@pytest.mark.parametrize(("rate", "mics"), [(16000, 2), (8000, 3)])
+def test_the_spill_guide_and_its_canceller_match_numpy(rate, mics):
+    arrays = reference.random_arrays(3, bands.BANDS, 16, 1, 4)
+    guide = SpillGuide(rate, [Network(arrays, bands.BANDS) for _ in range(mics)], TUNING)
+    hop, own = guide.hop, noise(80 * guide.hop, mics) * np.linspace(0.1, 1, 80 * guide.hop)[:, None]
+    sound = np.ascontiguousarray((own + 0.4 * np.roll(own, (20, 1), (0, 1))).T, np.float32)
+    analysis, shape = low_delay_windows(guide.window, 2 * hop)
+    pieces = sliding_window_view(np.pad(sound, [(0, 0), (guide.window - hop, 0)]), guide.window, 1)
+    frames = np.fft.rfft(pieces[:, ::hop] * analysis).swapaxes(0, 1)
+    hertz = np.arange(guide.bins - 1) * rate / guide.size
+    kept = np.array(list(spill.kept_spectra(arrays, frames[..., :-1], hertz, hop / rate, TUNING)))
+    newest = np.fft.irfft(kept, guide.size)[..., -2 * hop :] * dual_window(analysis, hop, shape)
+    wanted = newest[:-1, :, hop:] + newest[1:, :, :hop]
+    miss = guide.trace(sound)[2][1:, :, 0] - wanted
+    # The bin at half the sample rate, which the reference lacks, is all that differs.
+    assert abs(np.fft.rfft(miss * np.hanning(hop))[..., : hop // 3]).max() < 0.01 * wanted.std()

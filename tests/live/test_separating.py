@@ -1,4 +1,4 @@
-"""`streamsep run two-talkers` and `headset` on recorded speech."""
+"""`streamsep run two-talkers`, `headset` and `podcast` on recorded speech."""
 
 import signal
 from contextlib import closing
@@ -9,6 +9,7 @@ import soundfile
 
 from streamsep.preset.description import read_preset
 from streamsep.preset.plan import Graph
+from tests.guide import test_podcast as podcast
 from tests.guide.scenes import gain, span, talkers
 from tests.live.servers import Jack
 from tests.support import RATE, improvement, two_talkers
@@ -62,3 +63,12 @@ def test_the_headset_follows_a_turning_head(jack, start, program):
     run.ends(signal.SIGINT)
     assert gain(images[0], mix, live, span(1, 4)) > 4
     assert gain(images[1], mix, live, span(4.5)) > 4
+
+
+def test_the_podcast_gives_each_microphone_its_person(jack, start):
+    latency = Graph(read_preset("podcast"), RATE, 2).latency
+    run = start(jack.env, "podcast", "--no-ui", "--input-channels", "1-2")
+    live = jack.play(np.pad(np.float32(podcast.MIX), [(0, latency), (0, 0)]))[latency:]
+    run.ends(signal.SIGINT)
+    assert podcast.gains_db(live).min() > 6
+    assert "warning" not in run.output

@@ -30,7 +30,12 @@ def random_arrays(seed, count, features, settings, decisions, width=8, whole=64,
 
 def network(arrays, features, settings):
     """From frames by features by bands to frames by decisions by bands."""
-    count = features.shape[2]
+    return np.array(list(map(stepping(arrays, settings), features)))
+
+
+def stepping(arrays, settings):
+    """The same, as a function of one frame after another."""
+    count = len(arrays["tune"]) // len(arrays["embed"])
 
     def layer(name, *inputs):
         return ((arrays[name] @ np.concatenate(inputs)).T + arrays[f"{name}_bias"]).T
@@ -42,15 +47,18 @@ def network(arrays, features, settings):
 
     whole = np.zeros((2, len(arrays["whole"]) // 4))
     narrow = np.zeros((2, len(arrays["narrow"]) // 4, count))
-    decisions, tuned = [], layer("tune", settings).reshape(-1, count)
-    for frame in features:
+    tuned = layer("tune", settings).reshape(-1, count)
+
+    def step(frame):
+        nonlocal whole, narrow
         embedded = np.maximum(arrays["embed"] @ frame + tuned, 0)
         gathered = np.maximum(layer("gather", layer("squeeze", embedded).ravel()), 0)
         whole = lstm("whole", gathered, *whole)
         context = layer("scatter", whole[0]).reshape(-1, count)
         narrow = lstm("narrow", np.concatenate([embedded, context]), *narrow)
-        decisions.append(layer("decide", narrow[0]))
-    return np.array(decisions)
+        return layer("decide", narrow[0])
+
+    return step
 
 
 def ear_delay_s(degrees):

@@ -6,9 +6,12 @@ import soundfile
 
 from streamsep.learn.model import load_model
 from tests.reference import guide as reference
+from tests.reference import mmse_stsa, voice
 from tests.support import RATE, noise, speech
 from tools.train.corpus import load_corpus
-from tools.train.scenes import Scenes
+from tools.train.ears.scenes import Scenes
+from tools.train.spill.scenes import Scenes as TableScenes
+from tools.train.voice.scenes import Scenes as VoiceScenes
 
 pytestmark = pytest.mark.slow
 
@@ -42,10 +45,11 @@ def test_scenes_are_seeded_and_validation_hears_other_files(audio, tmp_path):
 
 def test_the_exported_guide_does_what_it_did_in_training(audio, tmp_path):
     torch = pytest.importorskip("torch")
-    from tools.train import decisions, export, features, frames, networks
+    from tools.train import export, frames, networks
+    from tools.train.ears import decisions, features, training
 
     torch.manual_seed(0)
-    network, look, width = networks.Guide(29, 5, 12), torch.Tensor([25]), torch.Tensor([40])
+    network, look, width = networks.Guide(training.SIZES), torch.Tensor([25]), torch.Tensor([40])
     export.save_guide(network, "ears", tmp_path / "ears.model", steps=0)
     x, y = (frames.Frames(96).analyse(torch.randn(1, 2, 2000)) for _ in range(2))
     steer = features.steering(look)
@@ -79,3 +83,49 @@ def test_training_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
         return miss().item()
 
     assert trained("broken", 15) > trained("broken", 30) == trained("whole", 30)
+
+
+def test_the_exported_voice_guide_does_what_it_did_in_training():
+    torch = pytest.importorskip("torch")
+    from tools.train import export, frames, networks
+    from tools.train.voice import features, training
+
+    torch.manual_seed(0)
+    network, framing = networks.Guide(training.SIZES, leading=8), frames.Frames(448, 512, 224)
+    spectra = framing.analyse(torch.Tensor(speech(0, 1))[None, None])[:, :, 0]
+    shown, detail = features.features(spectra, framing.hop)
+    decided, _ = network(shown, features.settings(framing)[None], None)
+    odds = features.log_odds(decided, detail).detach()[:, 0]
+
+    arrays, hertz = export.arrays_of(network), features.HERTZ.numpy()
+    wanted = voice.log_odds(arrays, spectra[:, 0].numpy(), hertz, framing.hop / RATE)
+    np.testing.assert_allclose(odds, wanted, atol=0.02)
+    xi = np.geomspace(0.05, 1000, 20)
+    estimated = features.gains(torch.Tensor(np.log(xi)))
+    np.testing.assert_allclose(estimated, mmse_stsa.gain(1, xi, 1 + xi), rtol=0.01)
+
+
+def test_the_spill_guide_is_trained_on_what_its_kernel_puts_out():
+    torch = pytest.importorskip("torch")
+    from tools.train import export, frames, networks
+    from tools.train.spill import training
+
+    torch.manual_seed(0)
+    network, mix = (
+        networks.Guide(training.SIZES, leading=4),
+        np.float32([speech(0, 1), speech(1, 1)]),
+    )
+    shown, predicted, out = map(torch.Tensor, training.played(mix, export.arrays_of(network)))
+    spectra = training.FRAMES.analyse(torch.Tensor(np.pad(mix, [(0, 0), (frames.LEAD, 0)]))[None])
+    decided, _ = network(shown.transpose(2, 3), torch.zeros(2, 1), None)
+    kept = training.kept_spectra(decided, shown.transpose(2, 3), spectra[:, 0], predicted)
+    np.testing.assert_allclose(training.FRAMES.synthesise(kept.detach()), out[1:, :, 0], atol=0.03)
+
+
+def test_every_kind_of_voice_and_noise_is_sound(audio, tmp_path):
+    corpus, frames = load_corpus(audio, tmp_path), 4 * RATE
+    alone, table = VoiceScenes(corpus, frames, seed=1, pool=40), TableScenes(corpus, frames, seed=1)
+    alone.renew(40)
+    for mix, wanted in [*(alone.draw() for _ in range(40)), table.draw(3).mixed(table.random)]:
+        assert mix.shape == wanted.shape
+        assert 0 < (mix - wanted).std() < 1.5 * mix.std()

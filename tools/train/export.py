@@ -2,23 +2,33 @@
 
 from pathlib import Path
 
+import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from streamsep.learn.bands import BANDS
 from streamsep.learn.guides import KIND
 from streamsep.learn.model import Model, save_model
 from tools.train.networks import Guide
 
 
 def save_guide(network: Guide, name: str, path: Path, steps: int) -> None:
+    save_model(Model(KIND, {"guide": name, "steps": steps}, arrays_of(network)), path)
+
+
+def arrays_of(network: Guide) -> dict[str, NDArray[np.float16]]:
     """Weights are rounded as the kernel holds them, so that the file is what runs."""
     tune, gather, scatter = network.tune, network.gather, network.scatter
+
+    def by_channel(rows: Tensor) -> Tensor:
+        """From [band][channel] to [channel][band]."""
+        return rows.unflatten(0, (network.bands, -1)).transpose(0, 1).flatten(0, 1)
+
     dense = {
-        "tune": (_by_channel(tune.weight), _by_channel(tune.bias)),
-        "gather": (_by_channel(gather.weight.T).T, gather.bias),
+        "tune": (by_channel(tune.weight), by_channel(tune.bias)),
+        "gather": (by_channel(gather.weight.T).T, gather.bias),
         "whole": _joined(network.whole),
-        "scatter": (_by_channel(scatter.weight), _by_channel(scatter.bias)),
+        "scatter": (by_channel(scatter.weight), by_channel(scatter.bias)),
     }
     layers = {
         **{layer: (weights.bfloat16(), bias) for layer, (weights, bias) in dense.items()},
@@ -27,17 +37,11 @@ def save_guide(network: Guide, name: str, path: Path, steps: int) -> None:
         "narrow": _joined(network.narrow),
         "decide": (network.decide.weight, network.decide.bias),
     }
-    arrays = {
+    return {
         layer + suffix: values.detach().half().contiguous().numpy()
         for layer, parts in layers.items()
         for suffix, values in zip(("", "_bias"), parts, strict=True)
     }
-    save_model(Model(KIND, {"guide": name, "steps": steps}, arrays), path)
-
-
-def _by_channel(rows: Tensor) -> Tensor:
-    """From [band][channel] to [channel][band]."""
-    return rows.unflatten(0, (BANDS, -1)).transpose(0, 1).flatten(0, 1)
 
 
 def _joined(lstm: nn.LSTM) -> tuple[Tensor, Tensor]:

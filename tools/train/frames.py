@@ -17,21 +17,21 @@ SHARES = torch.from_numpy(bands.shares(HERTZ.numpy())).float()  # bands by bins
 class Frames:
     """As dsp/stft.pyx frames sound, with a synthesis window of `span` samples."""
 
-    def __init__(self, span: int) -> None:
-        analysis, shape = low_delay_windows(WINDOW, span)
-        synthesis = np.pad(dual_window(analysis, HOP, shape), (2 * HOP - span, 0))
-        self.span = span
+    def __init__(self, span: int, window: int = WINDOW, hop: int = HOP) -> None:
+        analysis, shape = low_delay_windows(window, span)
+        synthesis = np.pad(dual_window(analysis, hop, shape), (2 * hop - span, 0))
+        self.span, self.window, self.hop = span, window, hop
         self.analysis, self.synthesis = torch.Tensor(analysis), torch.Tensor(synthesis)
 
     def analyse(self, sound: Tensor) -> Tensor:
-        """From clips by ears by samples, which begin with LEAD from before the first hop."""
-        pieces = sound.unfold(-1, WINDOW, HOP).permute(2, 0, 1, 3)
+        """From clips by ears by samples, which begin a window before the first hop ends."""
+        pieces = sound.unfold(-1, self.window, self.hop).permute(2, 0, 1, 3)
         return torch.fft.rfft((pieces * self.analysis).contiguous())
 
     def synthesise(self, spectra: Tensor) -> Tensor:
         """The hops that these frames complete, which is all but the last, laid out as they are."""
-        newest = torch.fft.irfft(spectra)[..., -2 * HOP :] * self.synthesis
-        return newest[:-1, ..., HOP:] + newest[1:, ..., :HOP]
+        newest = torch.fft.irfft(spectra)[..., -2 * self.hop :] * self.synthesis
+        return newest[:-1, ..., self.hop :] + newest[1:, ..., : self.hop]
 
 
 def hops(sound: Tensor) -> Tensor:
@@ -49,9 +49,9 @@ def power(spectra: Tensor) -> Tensor:
     return spectra.real.square() + spectra.imag.square()
 
 
-def smoothed(values: Tensor, seconds: float) -> Tensor:
+def smoothed(values: Tensor, seconds: float, hop: int = HOP) -> Tensor:
     """A fading mean over time, which is a plain one while it is younger than `seconds`."""
     means, mean = torch.empty_like(values), torch.zeros_like(values[0])
     for t, value in enumerate(values):
-        mean = torch.lerp(mean, value, max(HOP / RATE / seconds, 1 / (t + 1)), out=means[t])
+        mean = torch.lerp(mean, value, max(hop / RATE / seconds, 1 / (t + 1)), out=means[t])
     return means

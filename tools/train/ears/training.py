@@ -10,16 +10,19 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from tools.train import demixing
+from streamsep.learn.bands import BANDS
 from tools.train.corpus import RATE, load_corpus
-from tools.train.decisions import kept_spectra
-from tools.train.features import ear_features, filter_features, settings, steering
+from tools.train.ears import demixing
+from tools.train.ears.decisions import kept_spectra
+from tools.train.ears.features import ear_features, filter_features, settings, steering
+from tools.train.ears.mishaps import spoil
+from tools.train.ears.scenes import Scene, Scenes
 from tools.train.fitting import fit
 from tools.train.frames import HERTZ, HOP, LEAD, Frames, hops
-from tools.train.mishaps import spoil
-from tools.train.networks import CELL_BOUND, Guide, State
-from tools.train.scenes import Scene, Scenes
+from tools.train.networks import Guide, Sizes, State, carried
 
+SIZES = Sizes(BANDS, features=29, settings=5, decisions=12)
+STEPS = 6300
 CLIPS = 16
 CHUNK = 8 * demixing.HOP  # samples in a step; the memories carry over to the next
 CHUNKS = 22  # in a scene
@@ -68,7 +71,7 @@ class Clips:
             spectra = kept_spectra(decisions, features, x, y, self.steer)
             output = self.frames.synthesise(torch.cat([last, spectra]))  # a hop late
             yield output, self.wanted[now]
-            self.state = tuple(part.detach().clamp(-CELL_BOUND, CELL_BOUND) for part in state)
+            self.state = carried(state)
             last = spectra[-1:].detach()
             kept[..., start:end] = output.detach().permute(1, 2, 0, 3).flatten(2)
             demixer.learn(self.mix[..., : end - HOP], kept[..., HOP:end], CHUNK // demixing.HOP)
@@ -94,7 +97,7 @@ def _db(error: Tensor, floor: Tensor) -> Tensor:
 
 def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
     torch.manual_seed(seed)
-    network, seconds = Guide(features=29, settings=5, decisions=12), CHUNKS * CHUNK / RATE
+    network, seconds = Guide(SIZES), CHUNKS * CHUNK / RATE
     held_out = Scenes(load_corpus(audio, work, validation=True), rooms=12, seed=0)
     trials = [
         Clips([held_out.draw(seconds) for _ in range(CLIPS)], held_out.random, CHUNKS // 2)

@@ -1,0 +1,1 @@
+"""The guide that keeps the talkers in a beam, at both ears."""

@@ -1,0 +1,1 @@
+"""The guide that keeps the person at each close microphone."""

@@ -1,0 +1,1 @@
+"""The guide that tells a voice from noise, at one microphone."""
