@@ -81,7 +81,7 @@ def diagnose(audio: NDArray[np.float32], rate: int, picks: Sequence[int]) -> lis
         channel = channels[fault.channel]
         if fault.kind is Kind.CLOSE:
             channel.close = True
-        elif channel.usable:
+        elif channel.usable and fault.kind is not Kind.TOGETHER:
             problem = fault.problem(f"channel {channels[fault.other].number}")
             channel.problems.append((problem, LIVE.remedies[fault.kind]))
             channel.usable = fault.kind not in USELESS

@@ -63,7 +63,7 @@ class Needs:
 
 BY_DIRECTION = Needs(USELESS | _OUT_OF_STEP, as_first_hears=True)
 _NEEDS_OF_NODES = {
-    "spill": Needs(frozenset({Kind.COPY, Kind.LATE})),
+    "spill": Needs(frozenset({Kind.COPY, Kind.LATE, Kind.TOGETHER})),
     "ilrma": BY_DIRECTION,
     "focus": Needs(BY_DIRECTION.kinds),
 }
@@ -178,6 +178,8 @@ class InputCheck:
     def _in_words(self, fault: Fault) -> str:
         if fault.kind is Kind.CLOSE:
             return "the microphones seem to be close, one on each person; use the preset `podcast`"
+        if fault.kind is Kind.TOGETHER:
+            return "the microphones seem to stand together; use the preset `two-talkers` or `array`"
         name, other = self._names[fault.channel], self._names[fault.other]
         text = f"{name} is {fault.problem(other)}"
         if fault.kind is Kind.DEAD and fault.channel == 0 and self.needs.as_first_hears:

@@ -46,6 +46,7 @@ class Kind(Enum):
     LATE = auto()
     DRIFTING = auto()
     CLOSE = auto()  # a fault only for presets that separate by direction
+    TOGETHER = auto()  # and this only for those that want close microphones
 
 
 USELESS = frozenset({Kind.DEAD, Kind.COPY, Kind.NOISE, Kind.UNRELATED})
@@ -69,6 +70,7 @@ class Fault:
             Kind.LATE: f"{abs(self.amount) * 1000:.0f} ms {side} than {other}",
             Kind.DRIFTING: f"drifting by {abs(self.amount) * 1e6:.0f} ppm against {other}",
             Kind.CLOSE: f"close to another person than {other}",
+            Kind.TOGETHER: f"in one place with {other}",
         }[self.kind]
 
 
@@ -141,6 +143,7 @@ def _compared(microphones: dict[int, _Microphone], rate: int) -> Iterator[Fault]
     related = {k for j, i in pairs if microphones[j].follows(microphones[i]) for k in (j, i)}
     lively = [k for k, microphone in microphones.items() if microphone.lively]
     first = min(related or lively or microphones)
+    beside_first = []
     for k, microphone in microphones.items():
         if k == first:
             continue
@@ -149,21 +152,31 @@ def _compared(microphones: dict[int, _Microphone], rate: int) -> Iterator[Fault]
                 yield Fault(Kind.LATE, k, first, lag.seconds)
             if lag.drifting:
                 yield Fault(Kind.DRIFTING, k, first, lag.drift)
-            if not lag.late and _are_close(microphones[first], microphone, lag):
-                yield Fault(Kind.CLOSE, k, first)
+            if not lag.late and (leads := _leads_db(microphones[first], microphone)):
+                if _are_close(*leads, lag):
+                    yield Fault(Kind.CLOSE, k, first)
+                elif max(map(abs, leads)) < _CLOSE_DB and max(map(abs, lag.talkers)) < _CLOSE_S:
+                    beside_first.append(k)
         elif k not in related and first in lively:  # in a quiet room, nothing can be told
             if not microphone.lively:
                 yield Fault(Kind.NOISE, k, first)
             elif len(microphone.samples) >= _UNRELATED_S * rate:
                 yield Fault(Kind.UNRELATED, k, first)
+    if len(beside_first) == len(microphones) - 1:  # some may be, if they are unused
+        yield Fault(Kind.TOGETHER, beside_first[0], first)
 
 
-def _are_close(first: _Microphone, other: _Microphone, lag: Lag) -> bool:
+def _leads_db(first: _Microphone, other: _Microphone) -> tuple[float, float] | None:
+    """The least and the most by which the first is louder, if there is sound enough to tell."""
     levels = np.stack([first.low_levels, other.low_levels])
     sounding = (levels > np.percentile(levels, 2, axis=1, keepdims=True) + _LIVELY_DB).all(axis=0)
     if sounding.sum() * _HOP_S < _LEAST_S / 2:
-        return False
+        return None
     least, most = np.percentile((levels[0] - levels[1])[sounding], [5, 95])
+    return least, most
+
+
+def _are_close(least: float, most: float, lag: Lag) -> bool:
     earliest, latest = lag.talkers
     at_first = latest > _CLOSE_S and most > _CLOSE_DB
     at_other = earliest < -_CLOSE_S and least < -_CLOSE_DB

@@ -1,12 +1,11 @@
 """Which faults of microphones are told, for which presets, live and in a file."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from streamsep.offline.input_check import FILE, LIVE, InputCheck, needs_of
 from streamsep.preset.description import read_preset
+from tests.guide import test_podcast as podcast
 from tests.offline.recorders import recorded, taking_turns
 from tests.support import RATE, noise, placed, speech, two_talkers
 
@@ -24,20 +23,13 @@ both_ways = pytest.mark.parametrize("manner", [LIVE, FILE], ids=["live", "file"]
 def told(*channels, preset="two-talkers", manner=FILE, rate=RATE):
     """Without the word for a channel. Live, nothing may wait for the end."""
     reports, audio = [], np.column_stack(channels).astype(np.float32)
-    needs = needs_of(read_preset(preset) if isinstance(preset, str | dict) else preset, manner)
+    needs = needs_of(read_preset(preset), manner)
     check = InputCheck(rate, range(audio.shape[1]), needs, manner, reports.append)
     for block in np.array_split(audio, 37):
         check.look_at(block)
     if manner is FILE:
         check.finish()
     return [report.replace(f"{manner.word} ", "") for report in reports]
-
-
-def with_spill():
-    """Only the type's name counts."""
-    preset = read_preset({"nodes": {"split": {"type": "gain"}}})
-    spec = preset.nodes["split"]
-    return replace(preset, nodes={"split": replace(spec, type=replace(spec.type, name="spill"))})
 
 
 @both_ways
@@ -104,9 +96,16 @@ def test_two_ears_are_no_close_microphones():
 
 @both_ways
 def test_close_microphones_need_no_common_clock_or_sound(manner):
-    assert told(LEFT, DRIFTING, 0 * LEFT, HISS, RADIO, preset=with_spill(), manner=manner) == []
-    (report,) = told(LEFT, LATE, preset=with_spill(), manner=manner)
+    assert told(LEFT, DRIFTING, 0 * LEFT, HISS, RADIO, preset="podcast", manner=manner) == []
+    (report,) = told(LEFT, LATE, preset="podcast", manner=manner)
     assert report.startswith("2 is 60 ms later")
+
+
+@both_ways
+def test_podcast_sends_a_compact_pair_to_two_talkers(manner):
+    (report,) = told(LEFT, RIGHT, preset="podcast", manner=manner)
+    assert "`two-talkers`" in report
+    assert told(*podcast.MIX.T, preset="podcast", manner=manner) == []
 
 
 def test_a_preset_that_compares_nothing_or_rewires_is_left_alone():
