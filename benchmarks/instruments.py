@@ -1,15 +1,18 @@
 """How well are two taught instruments separated, also when they are played otherwise than taught?
 
-    python -m benchmarks.instruments CORPUS CASE...
+    python -m benchmarks.instruments CORPUS CASE... [--sets SET,...]
 
 A case is a preset or a whole-file method, with any settings: duet, or t-nmf:nu=1,bases=32.
 untaught-cepstral-nmf gets no lessons, and is scored in the better order of its channels.
-Prints the mean SDR improvement in dB over six pairs for each of:
+Prints the mean SDR improvement in dB for each of these sets of pairs:
 
-    as taught   the suite `duets`
+    sampled     the suite `duets`
     vibrato     the same, 8 to 18 cents off pitch, with up to 25 cents of vibrato
     room        half of that, and each instrument somewhere in a measured office
     stems       studio recordings: the first 60% of each teaches, and the rest is mixed
+    players     the suite `players`: real players, taught by another piece
+    short       the same, with the first eight seconds of each lesson
+    swapped     the same, with lesson and piece exchanged
 """
 
 import argparse
@@ -50,6 +53,19 @@ STEMS = [
     ("roads-guitar", "roads-bass"),
     ("roads-guitar", "roads-vocals"),
 ]
+PLAYERS = [
+    ("violin", "clarinet"),
+    ("violin", "bassoon"),
+    ("clarinet", "saxophone"),
+    ("saxophone", "bassoon"),
+]
+# The recording that teaches, for how many seconds, and the one that is played.
+LESSONS = {
+    "players": ("lesson", 60, "tune"),
+    "short": ("lesson", 8, "tune"),
+    "swapped": ("tune", 60, "lesson"),
+}
+SETS = ("sampled", "vibrato", "room", "stems", *LESSONS)
 
 
 class Player(NamedTuple):
@@ -84,11 +100,25 @@ def stem(corpus: Path, name: str, scratch: Path) -> Player:
     return Player(lesson, sound[len(sound) * 6 // 10 :])
 
 
+def real_player(corpus: Path, name: str, title: str, scratch: Path) -> Player:
+    teaches, seconds, played = LESSONS[title]
+    heard, piece = (
+        soundfile.read(corpus / f"players/{name}-{x}.flac")[0] for x in (teaches, played)
+    )
+    lesson = scratch / f"{name}-{title}.wav"
+    soundfile.write(lesson, heard[: seconds * RATE], RATE, "FLOAT")
+    return Player(lesson, piece[: 24 * RATE])
+
+
 def suites(corpus: Path, scratch: Path) -> dict[str, list[Duet]]:
     players = zip(*(takes(corpus, name, seat) for seat, name in enumerate(MANNERS)), strict=True)
     pairs = [list(itertools.combinations(quartet, 2)) for quartet in players]
     stems = [tuple(stem(corpus, name, scratch) for name in names) for names in STEMS]
-    return dict(zip(("as taught", "vibrato", "room", "stems"), [*pairs, stems], strict=True))
+    real = [
+        [tuple(real_player(corpus, name, title, scratch) for name in names) for names in PLAYERS]
+        for title in LESSONS
+    ]
+    return dict(zip(SETS, [*pairs, stems, *real], strict=True))
 
 
 @cache
@@ -128,14 +158,17 @@ def main() -> None:
     )
     parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
     parser.add_argument("cases", nargs="+")
+    parser.add_argument("--sets", type=lambda text: text.split(","), default=SETS)
     args = parser.parse_args()
+    if unknown := set(args.sets) - set(SETS):
+        parser.error(f"there is no set {min(unknown)}; choose from {', '.join(SETS)}")
     with tempfile.TemporaryDirectory() as scratch:
         duets = suites(args.corpus, Path(scratch))
         for case in args.cases:
             print(case, end="")
-            for title, suite in duets.items():
+            for title in args.sets:
                 skip_s = 0 if title == "stems" else 2
-                gains = [score(case, duet, skip_s, Path(scratch)) for duet in suite]
+                gains = [score(case, duet, skip_s, Path(scratch)) for duet in duets[title]]
                 print(f"  {title} {np.mean(gains):.1f}", end="", flush=True)
             print()
 

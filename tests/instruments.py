@@ -80,3 +80,21 @@ def odd_signals(frames=8000):
         "huge": 1e4 * hiss,
         "five frames": hiss[:5],
     }
+
+
+def melody(instrument, semitones, seconds, rate=16000, vibrato_cents=0, brightness=0):
+    """Notes counted from the instrument's first. Louder playing is brighter."""
+    partials = PARTIALS[instrument] * np.arange(1.0, len(PARTIALS[instrument]) + 1) ** brightness
+    pitches = NOTES_HZ[instrument][0] * 2 ** (np.array(semitones) / 12)
+    notes = [note(partials, hz, seconds, rate, vibrato_cents) for hz in pitches]
+    return np.concatenate(notes).astype(np.float32)
+
+
+def untaught_tunes():
+    """Two instruments by 4 s, with none of their scales' notes, nor their tuning or dynamics."""
+    return np.array(
+        [
+            melody(0, [1.4, 12.4, 5.4, 8.6, 13.5], 0.8, vibrato_cents=20, brightness=0.4),
+            melody(1, [2.5, -2.4, 6.5, 10.5, 1.5, -1.5, 11.4, 3.5], 0.5, brightness=-0.4),
+        ]
+    )

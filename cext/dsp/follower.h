@@ -19,10 +19,11 @@
 
 #define LEAST_UNEXPLAINED 0.02f
 #define MOST_OVERLAP 0.95f
+#define LATITUDE 2.2f /* the best chord's plausibility; any above one is full support */
 
 /* streamsep/learn/voices.py explains each. */
 typedef struct {
-    float evidence, stay, release, cushion;
+    float evidence, stay, release, cushion, doubt;
     int smoothing;
 } Following;
 
@@ -43,12 +44,15 @@ typedef struct {
     int lowest;      /* bins below this are ignored */
     int voices;
     const int *first; /* voice v has the cells from first[v] to first[v + 1] */
-    /* For each cell. The first four are probabilities. */
+    /* For each cell. */
     const float *prior;
-    float *habit, *expected, *belief;
-    const float *toll; /* taken off its log-probability in every frame */
-    const float *pliancy; /* what its habit counts for beside the prior */
-    float *match, *held;
+    const float *toll;        /* taken off its log-probability in every frame */
+    const float *pliancy;     /* what its habit can count for beside the prior */
+    float *habit;             /* how much it has lately been played */
+    float *expected, *belief; /* its probability before the frame is heard, and after */
+    float *match;             /* its template's correlation with the contrast */
+    float *plausible, *held;  /* in this frame; the most of that nearby and lately */
+
     float *roots, *contrast; /* for each bin */
     Candidate *candidates;   /* voices by CANDIDATES */
     float *shared;           /* what each of those has in common with each of one later voice */
@@ -92,11 +96,13 @@ INLINE void predict(Follower *s, int first, int rest) {
     s->expected[rest] += stay * s->belief[rest];
     for (int c = first; c < rest; c++)
         for (int to = c - GLIDE; s->belief[c] && to <= c + GLIDE; to++)
-            if (to >= first && to < rest) s->expected[to] += stay * s->belief[c] * glide[abs(to - c)];
+            if (to >= first && to < rest)
+                s->expected[to] += stay * s->belief[c] * glide[abs(to - c)];
 }
 
 INLINE Candidate candidate_at(const Follower *s, int cell) {
-    return (Candidate){cell, fmaxf(s->match[cell], 0), logf(s->expected[cell] + 1e-30f) - s->toll[cell]};
+    float log_prior = logf(s->expected[cell] + 1e-30f) - s->toll[cell];
+    return (Candidate){cell, fmaxf(s->match[cell], 0), log_prior};
 }
 
 /* A rough score of a note before its company is known. */
@@ -108,7 +114,8 @@ INLINE float promise(const Follower *s, Candidate note) {
  * left over hold a rest that cannot win. */
 INLINE void shortlist(const Follower *s, Candidate *list, int first, int rest) {
     float scores[CANDIDATES], below = -INFINITY;
-    for (int i = 0; i < CANDIDATES; i++) list[i] = (Candidate){rest, 0, -1e9f}, scores[i] = -INFINITY;
+    for (int i = 0; i < CANDIDATES; i++)
+        list[i] = (Candidate){rest, 0, -1e9f}, scores[i] = -INFINITY;
     list[0] = candidate_at(s, rest);
     Candidate note = candidate_at(s, first);
     for (int c = first; c < rest; c++) {
@@ -116,7 +123,8 @@ INLINE void shortlist(const Follower *s, Candidate *list, int first, int rest) {
         float score = promise(s, note), above = c + 1 < rest ? promise(s, next) : -INFINITY;
         if (score >= below && score > above && score > scores[CANDIDATES - 1]) {
             int i = CANDIDATES - 1;
-            for (; i > 1 && scores[i - 1] < score; i--) list[i] = list[i - 1], scores[i] = scores[i - 1];
+            for (; i > 1 && scores[i - 1] < score; i--)
+                list[i] = list[i - 1], scores[i] = scores[i - 1];
             list[i] = note, scores[i] = score;
         }
         below = score, note = next;
@@ -162,13 +170,14 @@ INLINE int extend(const Follower *s, Chord *longer, const Chord *chords, int cou
             if (kept == BEAM && score <= longer[BEAM - 1].score) continue;
             int i = kept < BEAM ? kept++ : BEAM - 1;
             for (; i && longer[i - 1].score < score; i--) longer[i] = longer[i - 1];
-            longer[i] = *chord, longer[i].choice[voice] = j;
-            longer[i].score = score, longer[i].explained = explained, longer[i].log_prior = log_prior;
+            longer[i] = *chord, longer[i].choice[voice] = j, longer[i].score = score;
+            longer[i].explained = explained, longer[i].log_prior = log_prior;
         }
     return kept;
 }
 
-/* Each cell's probability, from the chords that a beam search finds. */
+/* Each cell's probability, from the chords that a beam search finds. Its plausibility is far more
+ * lenient: a note that hides under another's partials stays open for the fit to decide. */
 INLINE void weigh_chords(Follower *s) {
     Chord beams[2][BEAM];
     int count = 1;
@@ -181,25 +190,30 @@ INLINE void weigh_chords(Follower *s) {
     float weights[BEAM], total = 0;
     for (int i = 0; i < count; i++) total += weights[i] = expf(chords[i].score - chords[0].score);
     for (int i = 0; i < count; i++)
-        for (int v = 0; v < s->voices; v++)
-            s->belief[s->candidates[v * CANDIDATES + chords[i].choice[v]].cell] += weights[i] / total;
+        for (int v = 0; v < s->voices; v++) {
+            int cell = s->candidates[v * CANDIDATES + chords[i].choice[v]].cell;
+            float behind = chords[0].score - chords[i].score;
+            s->belief[cell] += weights[i] / total;
+            s->plausible[cell] = fmaxf(s->plausible[cell], LATITUDE * expf(-behind / s->rules.doubt));
+        }
 }
 
-/* A note is held for a while after it ends, as the room holds it. Habits are a little wider than
+/* A note stays plausible for a while after it ends, as the room holds it. Habits are a little wider than
  * the notes that formed them. */
 INLINE void remember(Follower *s, int first, int rest, float rate) {
     for (int c = first; c < rest; c++) {
         float near = 0;
+        s->held[c] *= s->rules.release;
         for (int from = c - NEAR; from <= c + NEAR; from++)
-            if (from >= first && from < rest) near += s->belief[from];
-        s->held[c] = fmaxf(near, s->rules.release * s->held[c]);
+            if (from >= first && from < rest)
+                near += s->belief[from], s->held[c] = fmaxf(s->held[c], s->plausible[from]);
         s->habit[c] += rate * (s->pliancy[c] * near / (2 * NEAR + 1) - s->habit[c]);
     }
     s->habit[rest] += rate * (s->pliancy[rest] * s->belief[rest] - s->habit[rest]);
 }
 
 /* One frame of some channels. Habits move toward it by `rate`. */
-KERNEL(void, follow_frame, (Follower *s, float *const *re, float *const *im, int channels, float rate)) {
+KERNEL(void, follow_frame, (Follower *s, float **re, float **im, int channels, float rate)) {
     for (int f = 0; f < s->templates.bins; f += LANES) {
         vec power = splat(0);
         for (int i = 0; i < channels; i++) power += cpower(cload(re[i] + f, im[i] + f));
@@ -212,8 +226,10 @@ KERNEL(void, follow_frame, (Follower *s, float *const *re, float *const *im, int
         shortlist(s, s->candidates + v * CANDIDATES, s->first[v], s->first[v + 1] - 1);
     }
     memset(s->belief, 0, s->templates.count * sizeof(float));
+    memset(s->plausible, 0, s->templates.count * sizeof(float));
     if (sounding) weigh_chords(s);
-    for (int v = 0; v < s->voices; v++) remember(s, s->first[v], s->first[v + 1] - 1, sounding * rate);
+    for (int v = 0; v < s->voices; v++)
+        remember(s, s->first[v], s->first[v + 1] - 1, sounding ? rate : 0);
 }
 
 #endif

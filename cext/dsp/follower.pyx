@@ -12,7 +12,7 @@ cdef extern from "dsp/follower.h" nogil:
     enum: CANDIDATES, MOST_VOICES
 
     ctypedef struct Following:
-        float evidence, stay, release, cushion
+        float evidence, stay, release, cushion, doubt
         int smoothing
 
     ctypedef struct Candidate:
@@ -30,6 +30,7 @@ cdef extern from "dsp/follower.h" nogil:
         float* expected
         float* belief
         float* match
+        float* plausible
         float* held
         float* roots
         float* contrast
@@ -68,8 +69,9 @@ cdef class PitchFollower:
         s.first = kept_ints(self.memory, first)
         s.prior, s.toll = self.memory.copy(prior), self.memory.copy(toll)
         s.pliancy = self.memory.copy(pliancy)
-        cdef float** rows = self.memory.rows(5, count)
-        s.habit, s.expected, s.belief, s.match, s.held = rows[0], rows[1], rows[2], rows[3], rows[4]
+        cdef float** rows = self.memory.rows(6, count)
+        s.habit, s.expected, s.belief = rows[0], rows[1], rows[2]
+        s.match, s.plausible, s.held = rows[3], rows[4], rows[5]
         s.roots, s.contrast = self.memory.floats(bins), self.memory.floats(bins)
         s.candidates = <Candidate*>self.memory.zeros(voices * CANDIDATES * sizeof(Candidate))
         s.shared = self.memory.floats(voices * CANDIDATES * CANDIDATES)
@@ -81,7 +83,7 @@ cdef class PitchFollower:
         cdef int k
         follow_frame(s, re, im, channels, rate)
         for k in range(self.count):
-            self.support[k] = s.held[self.cells[k]] if self.cells[k] >= 0 else 1
+            self.support[k] = min(s.held[self.cells[k]], 1) if self.cells[k] >= 0 else 1
 
     cdef void reset(self) noexcept nogil:
         cdef Follower* s = <Follower*>self.state

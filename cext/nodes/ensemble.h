@@ -1,6 +1,8 @@
 #include "dsp/nmf.h"
 
 #define KL_FLOOR 1e-6f /* of the frame's mean magnitude */
+#define HEAD_START 0.02f /* of the frame's magnitude, for a basis with full support */
+#define LEAST_SUPPORT 0.02f
 
 /* The magnitudes, scaled to a mean of one. Returns the mean that they had, or zero for silence and
  * for what is too loud to be sound. */
@@ -25,16 +27,27 @@ INLINE float keep_strongest(float *h, int count, int most, float bar) {
     return bar;
 }
 
-/* Kullback-Leibler activations for the frame x, starting from those of the last frame. Few bases
- * sound at once, so each update may keep fewer, which bounds the cost whatever the signal. */
+/* Where a frame's fit starts: at the last frame's activations, at the bases that are always tried
+ * (`seeds`, which sum to one), and above all at those that have support. The others are held back
+ * from their `usual` gains. */
+KERNEL(void, start_activations, (float *h, float *gain, Bases w, const float *seeds,
+                                 const float *usual, const float *support, float monophony)) {
+    for (int k = 0; k < w.count; k++) {
+        float backing = support[k] < LEAST_SUPPORT ? 0 : support[k];
+        h[k] = (h[k] + w.bins * (seeds[k] + HEAD_START * backing)) / 2;
+        gain[k] = usual[k] / (1 + monophony * (1 - backing));
+    }
+}
+
+/* Kullback-Leibler activations for the frame x, from those in h. Few bases sound at once, so each
+ * update may keep fewer, which bounds the cost whatever the signal. */
 KERNEL(void, fit_activations, (float *h, float *model, float *ratio, Bases w, const float *x,
                                const float *gain, int iterations)) {
-    float even = (float)w.bins / w.count, bar = 0.05f * even, most = w.count;
-    for (int k = 0; k < w.count; k++) h[k] = (h[k] + even) / 2;
+    float most = count_from(h, w.count, 1e-30f), bar = 0.05f * w.bins / most;
     nmf_compose(model, w, h);
     for (int i = 0; i < iterations; i++) {
         nmf_kl_update(h, model, ratio, w, x, KL_FLOOR, gain, NULL);
-        most = fmaxf(0.7f * most, fmaxf(80, w.count / 16));
+        most = fmaxf(0.7f * most, fmaxf(80, w.count / 24));
         bar = keep_strongest(h, w.count, most, bar);
     }
     nmf_ratio(ratio, x, model, KL_FLOOR, w.bins);

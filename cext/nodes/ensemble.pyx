@@ -1,6 +1,6 @@
 """The base of the nodes that split one channel among taught instruments."""
 
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.memory cimport padded
 from streamsep._native.dsp.nmf cimport Bases
@@ -12,6 +12,10 @@ import numpy as np
 
 cdef extern from "nodes/ensemble.h" nogil:
     float measure(float* magnitude, const float* re, const float* im, int bins)
+    void start_activations(
+        float* h, float* gain, Bases w, const float* seeds, const float* usual,
+        const float* support, float monophony,
+    )
     void fit_activations(
         float* h, float* model, float* ratio, Bases w, const float* x, const float* gain,
         int iterations,
@@ -38,19 +42,31 @@ cdef class Ensemble(SpectralNode):
         self.first = self.memory.ints(self.outputs + 1)
         for source, first in enumerate(dictionary.first):
             self.first[<int>source] = first
-        self.gain = self.memory.copy(np.ones(self.bases.count))
+        self.usual_gain = self.memory.copy(np.ones(self.bases.count))
+        self.seeds = self.memory.copy(dictionary.seeds / dictionary.seeds.sum())
+        self.follower = dictionary.pitches.follower(hop / self.rate)
+        self.habit_rate = dictionary.pitches.habit_rate(hop / self.rate)
+        self.gain = self.memory.floats(self.bases.count)
+        self.support = self.memory.floats(self.bases.count)
         self.activations = self.memory.floats(self.bases.count)
         cdef float** rows = self.memory.rows(3, self.bases.bins)
         self.magnitude, self.ratio, self.model = rows[0], rows[1], rows[2]
         self.masks = self.memory.rows(self.outputs, self.bases.stride)
         self.powers = self.memory.floats(self.outputs)
-        self.iterations = self.param("iterations")
+        self.iterations, self.monophony = self.param("iterations"), self.param("monophony")
         self.sounding = self.meter("sounding", self.outputs)
 
     cdef bint listen(self) noexcept nogil:
         """Fit the frame, unless it is silent."""
         self.level = measure(self.magnitude, self.stft.x_re[0], self.stft.x_im[0], self.bases.bins)
+        if self.follower is not None:
+            self.follower.follow(self.stft.x_re, self.stft.x_im, 1, self.habit_rate)
+            memcpy(self.support, self.follower.support, self.follower.count * sizeof(float))
         if self.level:
+            start_activations(
+                self.activations, self.gain, self.bases, self.seeds, self.usual_gain, self.support,
+                0 if self.follower is None else self.monophony[0],
+            )
             fit_activations(
                 self.activations, self.model, self.ratio, self.bases, self.magnitude, self.gain,
                 <int>self.iterations[0],
@@ -74,5 +90,7 @@ cdef class Ensemble(SpectralNode):
 
     cdef void reset(self) noexcept nogil:
         SpectralNode.reset(self)
+        if self.follower is not None:
+            self.follower.reset()
         memset(self.activations, 0, self.bases.count * sizeof(float))
         memset(self.powers, 0, self.outputs * sizeof(float))

@@ -52,7 +52,7 @@ cdef class TNmf(Ensemble):
     cdef void update(self) noexcept nogil:
         cdef int k
         for k in range(self.bases.count - self.free, self.bases.count):
-            self.gain[k] = 1 / (1 + self.rest_penalty[0])
+            self.usual_gain[k] = 1 / (1 + self.rest_penalty[0])
 
     cdef void transform(self) noexcept nogil:
         cdef bint heard = self.listen()

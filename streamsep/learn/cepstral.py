@@ -32,7 +32,8 @@ class Cepstra:
     def centroids(self, dictionary: Dictionary) -> Floats:
         """One for each instrument."""
         parts = np.split(self.of(dictionary.in_band()), dictionary.first[1:-1])
-        return np.array([part.mean(axis=0) for part in parts])
+        learned = zip(parts, dictionary.learned, strict=True)
+        return np.array([part[:count].mean(axis=0) for part, count in learned])
 
     def step(
         self,

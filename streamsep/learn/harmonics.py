@@ -22,7 +22,7 @@ _SIEVE_HZ = 8000
 _SIEVE_STEP = 0.4
 _PEAK_WIDTH = 0.78  # a steady partial's standard deviation, times the window's length
 _CLEAR_POWER, _CLEAR_EXCESS = 0.85, 0.3  # see `_sifted`
-_BY_NUMBER = 0.6  # how far a partial's level goes with its number, rather than its frequency
+_BY_HERTZ = 0.6  # how far the envelope stays at its frequencies, rather than moving with the note
 _NEIGHBOURS = 2 * SEMITONE
 _FAINTEST = 1e-3  # of a note's amplitude
 
@@ -71,8 +71,8 @@ class Notes:
     def partials_at(self, pitches: Steps, top_hz: float) -> Reals:
         """Pitches by partials: the geometric mean of what the nearest notes suggest.
 
-        A partial owes its level partly to its number, as the clarinet's weak even ones do, and
-        partly to its frequency, as under the bassoon's formant.
+        What sets a partial apart from its neighbours goes with its number, as the clarinet's weak
+        even ones do. The smooth envelope goes mostly with frequency, as the bassoon's formant does.
         """
         distances, hertz = self.distances(pitches), hertz_of(pitches)
         least = distances.min(axis=1, keepdims=True)
@@ -83,9 +83,10 @@ class Notes:
         taught = zip(weights.T, hertz_of(self.pitches[self.clear]), self.partials, strict=True)
         for weight, own_hz, partials in taught:
             own_numbers, own = np.arange(1, len(partials) + 1), np.log(partials + _FAINTEST)
-            by_number = np.interp(numbers, own_numbers, own)
-            by_hertz = np.interp(np.outer(hertz / own_hz, numbers), own_numbers, own)
-            levels += weight[:, None] * (_BY_NUMBER * by_number + (1 - _BY_NUMBER) * by_hertz)
+            envelope = np.convolve(np.pad(own, 1, "edge"), [0.25, 0.5, 0.25], "valid")
+            moved = np.interp(np.outer(hertz / own_hz, numbers), own_numbers, envelope)
+            change = moved - np.interp(numbers, own_numbers, envelope)
+            levels += weight[:, None] * (np.interp(numbers, own_numbers, own) + _BY_HERTZ * change)
         return np.exp(levels)
 
 

@@ -12,10 +12,12 @@ from streamsep._native.dsp.fft import fft_size
 from streamsep._native.dsp.stft import sine_window
 from streamsep.errors import StreamsepError
 from streamsep.learn.grid import regrid
+from streamsep.learn.harmonics import Grid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
 from streamsep.learn.nmf import Floats, activations_for, factorize
 from streamsep.learn.teach import Progress, Trainer
+from streamsep.learn.voices import Pitches
 
 FITTED_HZ = 8000  # what lies above is shared out, but has no say in the fit
 
@@ -65,7 +67,10 @@ class Dictionary:
     bases: Floats
     first: Sequence[int]  # source s has the bases from first[s] to first[s + 1]
     fitted: int
-    free: int = 0  # this many bases, the last source's, were not taught
+    learned: Sequence[int]  # this many of each source's are a model's own; notes follow them
+    seeds: NDArray[np.bool_]  # those that a frame tries even when no note speaks for them
+    pitches: Pitches
+    free: int = 0  # this many bases, the last of the last source's, learn as they go
 
     @property
     def sources(self) -> int:
@@ -96,20 +101,37 @@ def check_size(bases: int, detune_cents: float, columns: int) -> None:
 
 
 def assemble(
-    models: Sequence[Model], rate: int, size: int, detune_cents: float, free: int = 0
+    models: Sequence[Model], rate: int, window: int, detune_cents: float, free: int = 0
 ) -> Dictionary:
-    """For an FFT of `size` points: each instrument's bases, in one tuning after another."""
+    """For a window of this many samples: each instrument's bases, in one tuning after another,
+    and then a basis for every note that it might play."""
+    size = fft_size(window)
     bin_hz, bins = rate / size, size // 2 + 1
     check_size(sum(len(model.array("bases", 2)) for model in models), detune_cents, bins)
     tops = [model.array("bases", 2).shape[1] * model.number("bin_hz") for model in models]
     fitted = fitted_bins(bin_hz, bins, min(FITTED_HZ, *tops))
-    groups = [np.vstack([*_retuned(model, bin_hz, bins, detune_cents)]) for model in models]
+    pitches, cents = Pitches(Grid(bin_hz, bins, 1000 * window / rate)), tunings(detune_cents)
+    groups, learned, seeds = [], [], []
+    for model in models:
+        own = np.vstack([*_retuned(model, bin_hz, bins, detune_cents)])
+        groups.append(pitches.add_taught(model, own, 1200 * np.log2(cents)))
+        learned.append(len(own))
+        seeds += _seeds(len(own) // len(cents), len(cents), len(groups[-1]) - len(own))
     if free:  # peaky, so that they differ from the start
-        groups.append(np.random.default_rng(0).random((free, bins), np.float32) ** 4)
+        notes, loose = pitches.add_rest(), np.random.default_rng(0).random((free, bins), np.float32)
+        groups.append(np.vstack([notes, loose**4]))
+        seeds += [False] * len(notes) + [True] * free
     bases = np.vstack(groups)
     bases += 1e-7 * bases.max(axis=1, keepdims=True) + 1e-20
     bases /= bases[:, :fitted].sum(axis=1, keepdims=True)
-    return Dictionary(bases, np.cumsum([0, *map(len, groups)]).tolist(), fitted, free)
+    first = np.cumsum([0, *map(len, groups)]).tolist()
+    return Dictionary(bases, first, fitted, learned, np.array(seeds), pitches, free)
+
+
+def _seeds(bases: int, tunings: int, notes: int) -> list[bool]:
+    """Where notes are followed, a coarser choice of tunings and pitches does."""
+    coarse = [not notes or (k - tunings // 2) % 3 == 0 for k in range(tunings)]
+    return np.repeat(coarse, bases).tolist() + [k % 2 == 0 for k in range(notes)]
 
 
 def _retuned(model: Model, bin_hz: float, bins: int, detune_cents: float) -> Iterator[Floats]:

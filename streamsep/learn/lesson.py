@@ -72,9 +72,9 @@ def read_lesson(paths: Sequence[Path]) -> Lesson:
 
 
 def synthetic_lesson(number: int) -> Lesson:
-    """Two seconds of a rising sawtooth wave, as wide in band as a usual recording."""
+    """Two seconds of rising notes on a sawtooth wave, as wide in band as a usual recording."""
     rate = 48000
-    pitch_hz = (150 + 70 * number) * 2 ** np.linspace(0, 2, 2 * rate)
+    pitch_hz = (150 + 70 * number) * 2 ** np.linspace(0, 2, 5).repeat(2 * rate // 5)
     wave = np.cumsum(pitch_hz / rate) % 1 - 0.5
     return Lesson(f"untaught {number + 1}", rate, [(wave / wave.std()).astype(np.float32)])
 

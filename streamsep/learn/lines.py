@@ -31,10 +31,13 @@ def line_spectra(
     ratios, count = tunings(detune_cents), 2 * dictionary.fitted + REACH
     blur = _response(window, size, np.arange(-REACH, REACH + 1)).astype(np.float32) ** 2
     spectra = []
-    for bases in np.split(dictionary.in_band(), dictionary.first[1:-1]):
-        as_taught = np.split(bases, len(ratios))[len(ratios) // 2]
+    sources = np.split(dictionary.in_band(), dictionary.first[1:-1])
+    for bases, learned in zip(sources, dictionary.learned, strict=True):
+        as_taught = np.split(bases[:learned], len(ratios))[len(ratios) // 2]
         lines = _deconvolved(as_taught**2, blur)
         spectra += [regrid(lines, ratio, 1, count) for ratio in ratios]
+        if learned < len(bases):
+            spectra.append(regrid(_deconvolved(bases[learned:] ** 2, blur), 1, 1, count))
     return np.pad(np.maximum(np.vstack(spectra), 0), [(0, 0), (REACH, 0)])
 
 

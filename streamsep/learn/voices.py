@@ -43,6 +43,7 @@ _FOLLOWED_HZ = 60, 4000
 _SMOOTHING_HZ = 250  # either side, for the local mean that a contrast lacks
 _CUSHION = 0.3  # of the overall mean is added to the local one, lest empty bands count
 _EVIDENCE_PER_S = 700  # the weight of a frame's fit against the odds of its notes
+_DOUBT = 6  # divides the log-odds behind a support, so the fit can overrule a narrow choice
 _NOTE_S = 0.6  # how long a voice is expected to stay as it is
 _RELEASE_S = 0.09  # how long a note keeps its support
 
@@ -147,6 +148,7 @@ class Pitches:
             "stay": math.exp(-hop_s / _NOTE_S),
             "release": math.exp(-hop_s / _RELEASE_S),
             "cushion": _CUSHION,
+            "doubt": _DOUBT,
             "smoothing": smoothing,
         }
         return PitchFollower(

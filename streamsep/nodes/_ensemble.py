@@ -1,12 +1,12 @@
 """What the nodes that split one channel among taught instruments have in common."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamsep._native.dsp.fft import fft_size
 from streamsep.errors import StreamsepError
 from streamsep.learn.instruments import Dictionary, analysis_window, assemble, check_size, trainer
 from streamsep.learn.teach import teach
@@ -42,7 +42,7 @@ BASES = Param(
 DETUNE = Param(
     "detune_cents",
     36.0,
-    "How far tuning and vibrato may stray from what was taught.",
+    "How far the learned spectra are retuned, either way. The notes made from them have any pitch.",
     unit="cents",
     range=(0, 100),
     live=False,
@@ -60,19 +60,20 @@ T_STEPS = Param(
 )
 ITERATIONS = Param(
     "iterations",
-    24,
+    12,
     "Kullback-Leibler updates of each frame's activations.",
     "integer",
     range=(1, 200),
 )
 MONOPHONY = Param(
     "monophony",
-    1.0,
+    2.0,
     "How firmly a taught instrument is held to the one note that it seems to play. "
     "Lower it for chords.",
     range=(0, 4),
 )
-PARAMS = (TEACH, WINDOW, HOP, BASES, DETUNE, ITERATIONS)
+MILD_MONOPHONY = replace(MONOPHONY, default=0.7)  # where the other players are taught too
+PARAMS = (TEACH, WINDOW, HOP, BASES, DETUNE, ITERATIONS, MILD_MONOPHONY)
 METERS = {"sounding": "Each output's share of the present power, from 0 to 1."}
 
 _REST_BASES = 24
@@ -114,5 +115,5 @@ def taught(setup: Setup, free: int | None = None) -> Taught:
     check_size(max(2, len(setup["teach"])) * setup["bases"], setup["detune_cents"], length // 2)
     models = teach(setup["teach"], trainer(setup.values), usual=2)
     free = 0 if free is None else rest_bases(free, len(models))
-    dictionary = assemble(models, setup.rate, fft_size(length), setup["detune_cents"], free)
+    dictionary = assemble(models, setup.rate, length, setup["detune_cents"], free)
     return Taught(analysis_window(length), hop, dictionary)

@@ -6,7 +6,7 @@ import numpy as np
 
 from streamsep.learn.cepstral import Cepstra, k_means, means, nearest
 from streamsep.learn.instruments import Dictionary, bases_for
-from streamsep.learn.nmf import Factorization, activations_for, factorize
+from streamsep.learn.nmf import Factorization, factorize
 from streamsep.nodes import _ensemble as live
 from streamsep.nodes.cepstral_nmf import ANCHOR, TIMBRE
 from streamsep.nodes.table import Param
@@ -25,7 +25,10 @@ def _from_taught(job: Job, mixture: Mixture, dictionary: Dictionary, progress: P
     low, taught = mixture.magnitudes[:, : dictionary.fitted], dictionary.in_band()
     cepstra = Cepstra(dictionary.fitted, mixture.bin_hz)
     targets = cepstra.centroids(dictionary)[dictionary.owners]
-    fit = Factorization(low, taught, activations_for(low, taught, live.ITERATIONS.default))
+    fit = monaural.taught_fit(job, mixture, dictionary)
+    for _ in range(monaural.START_STEPS):
+        fit.kl_step()
+    fit.fixed = 0
     even = low.sum(dtype=float) / len(taught)
     steps, timbre = job.get("iterations", _TAUGHT_STEPS), job.get("timbre", TIMBRE.default)
     for done in range(steps):

@@ -16,11 +16,14 @@ from streamsep.learn.instruments import (
     trainer,
     tunings,
 )
-from streamsep.learn.nmf import Floats
+from streamsep.learn.nmf import Factorization, Floats
 from streamsep.learn.teach import teach
+from streamsep.learn.voices import MOST_NOTES
 from streamsep.nodes import _ensemble as live
 from streamsep.offline.method import SEED, Audio, Job
 from streamsep.stft import Spectra, Stft
+
+START_STEPS = 24  # of a taught fit
 
 _UNTAUGHT_WINDOW_MS = 64.0
 
@@ -32,6 +35,7 @@ PARAMS = (
     ),
     live.HOP,
     live.DETUNE,
+    live.MILD_MONOPHONY,
     SEED,
 )
 
@@ -57,7 +61,8 @@ def count_sources(job: Job, rest: bool = False) -> int:
 
 def taught_bases(job: Job) -> int:
     """How many the dictionary will have, if the models are of the size that the settings give."""
-    return len(job.teach) * job.get("bases", live.BASES.default) * len(tunings(job["detune_cents"]))
+    learned = job.get("bases", live.BASES.default) * len(tunings(job["detune_cents"]))
+    return len(job.teach) * (learned + MOST_NOTES)
 
 
 def stft_of(job: Job) -> Stft:
@@ -72,7 +77,7 @@ def memory(job: Job, sources: int, bases: int) -> float:
     """The spectra and their magnitudes, working copies of these and of the factors, and frames
     on their way out."""
     stft = stft_of(job)
-    factors = bases * (20 * stft.frames + 32 * stft.bins)
+    factors = bases * (32 * stft.frames + 32 * stft.bins)
     return 24 * stft.cells + factors + 4 * sources * job.frames + 30e6
 
 
@@ -80,7 +85,16 @@ def dictionary_of(job: Job, stft: Stft, free: int = 0) -> Dictionary:
     bases = job.get("bases", live.BASES.default)
     check_size(len(job.teach) * bases, job["detune_cents"], stft.bins)
     learn = trainer({"window_ms": window_ms(job), "bases": bases})
-    return assemble(teach(job.teach, learn), job.rate, stft.size, job["detune_cents"], free)
+    return assemble(teach(job.teach, learn), job.rate, len(stft.window), job["detune_cents"], free)
+
+
+def taught_fit(job: Job, mixture: "Mixture", dictionary: Dictionary) -> Factorization:
+    """The start of a fit in which only free bases learn, and followed notes are favoured."""
+    low, count = mixture.magnitudes[:, : dictionary.fitted], len(dictionary.bases)
+    fit = Factorization(low, dictionary.in_band(), fixed=count - dictionary.free)
+    hop_s = mixture.stft.hop / job.rate
+    fit.favour(dictionary.pitches.supports(mixture.magnitudes, hop_s, count), job["monophony"])
+    return fit
 
 
 @dataclass(frozen=True)

@@ -71,9 +71,11 @@ def _free_bases(job: Job) -> int:
 def _taught_parts(job: Job, mixture: Mixture, progress: Progress) -> Parts:
     dictionary = monaural.dictionary_of(job, mixture.stft, _free_bases(job))
     mixture.fitted, fixed = dictionary.fitted, len(dictionary.bases) - dictionary.free
-    low, high = np.hsplit(mixture.magnitudes, [dictionary.fitted])
-    fit = Factorization(low, dictionary.in_band(), fixed=fixed)
-    for done in range(steps := 2 * live.ITERATIONS.default):
+    fit, high = (
+        monaural.taught_fit(job, mixture, dictionary),
+        mixture.magnitudes[:, mixture.fitted :],
+    )
+    for done in range(steps := monaural.START_STEPS):
         fit.kl_step()
         if dictionary.free:
             fit.rescale()

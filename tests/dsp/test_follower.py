@@ -7,7 +7,7 @@ from streamsep.learn.voices import Voice
 from tests.reference import follower as reference
 
 GRID, LOWEST = Grid(7.8125, 256, 128), 8
-RULES = {"stay": 0.9, "release": 0.7, "cushion": 0.3, "smoothing": 32}
+RULES = {"stay": 0.9, "release": 0.7, "cushion": 0.3, "doubt": 2, "smoothing": 32}
 
 
 def voice(lowest, tilt, pliancy=0):
@@ -49,7 +49,7 @@ def test_it_follows_the_equations():
     steps = np.array([[30, 31, 33, 12, 12, 12, 50, 50], [20, 20, 20, 20, 44, 43, 43, 5]])
     frames = music(VOICES[:2], steps, hiss=0.25)
     contrasts = [reference.contrast(frame, LOWEST, 32, 0.3) for frame in frames]
-    wanted = np.array([*reference.follow(contrasts, tables(VOICES[:2]), 0.1, 6, 0.9, 0.7)])
+    wanted = np.array([*reference.follow(contrasts, tables(VOICES[:2]), 0.1, 6, 0.9, 0.7, 2)])
     assert ((wanted > 0.1) & (wanted < 0.6)).any()
     np.testing.assert_allclose(follower(VOICES[:2], 6).supports(frames, 0.1), wanted, atol=0.01)
 

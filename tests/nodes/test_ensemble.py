@@ -78,7 +78,7 @@ def test_restoring_phase_beats_masks(models):
 def as_reference(models, rate, free=0):
     window = instruments.analysis_window(round(0.064 * rate))
     size = fft_size(len(window))
-    dictionary = instruments.assemble([load_model(m) for m in models], rate, size, 12, free)
+    dictionary = instruments.assemble([load_model(m) for m in models], rate, len(window), 12, free)
     mix = tunes(3, rate).sum(0)[: rate // 2] + noise(rate // 2, level=0.003)[:, 0]
     return mix, (window, len(window) // 4, size), dictionary
 
@@ -90,7 +90,7 @@ def assert_close(outputs, expected):
 @pytest.mark.parametrize(("rate", "nu", "free"), [(16000, 1, 0), (22050, 30, 0), (22050, 2, 5)])
 def test_t_nmf_follows_the_equations(models, rate, nu, free):
     mix, framing, dictionary = as_reference(models[:2], rate, free)
-    node = reference.TNmf(dictionary, 6, nu, 3, 0.3, np.exp(-framing[1] / rate))
+    node = reference.TNmf(dictionary, framing[1] / rate, 6, nu, 3, 0.3, np.exp(-framing[1] / rate))
     values = {"window_ms": 64, "detune_cents": 12, "iterations": 6, "nu": nu, "t_steps": 3}
     rest = {"free_bases": free, "rest_penalty": 0.3, "adapt_s": 1}
     outputs = split("duet", models[:2], mix, rate, **values, **rest)
@@ -101,7 +101,7 @@ def test_t_nmf_follows_the_equations(models, rate, nu, free):
 def test_t_psdtf_follows_the_equations(models, rate, nu):
     mix, (window, hop, size), dictionary = as_reference(models[:2], rate)
     lines = line_spectra(dictionary, window, size, 12)
-    node = reference.TPsdtf(dictionary, lines, window, size, 6, nu, 2)
+    node = reference.TPsdtf(dictionary, lines, window, size, hop / rate, 6, nu, 2)
     values = {"window_ms": 64, "detune_cents": 12, "iterations": 6, "nu": nu}
     outputs = split("duet-psdtf", models[:2], mix, rate, **values)
     assert_close(outputs, reference.streamed(mix, window, hop, size, node))
@@ -109,7 +109,7 @@ def test_t_psdtf_follows_the_equations(models, rate, nu):
 
 def test_the_cepstral_learner_refits_the_window(models):
     mix, framing, dictionary = as_reference(models[:2], 16000)
-    mix, node, heard = np.tile(mix, 4), reference.TNmf(dictionary, 6, 2, 0), []
+    mix, node, heard = np.tile(mix, 4), reference.TNmf(dictionary, 0.016, 6, 2, 0), []
     cepstra, taught = Cepstra(dictionary.fitted, 16000 / framing[2]), dictionary.in_band()
     period, frames = 64, 32  # hops in a job's period; every other one is in its window
 

@@ -5,6 +5,7 @@ import numpy as np
 from tests.reference import nmf, psdtf
 
 FLOOR = 1e-4
+MONOPHONY = 0.7
 
 
 def streamed(samples, window, hop, size, transform):
@@ -21,15 +22,15 @@ def streamed(samples, window, hop, size, transform):
     return (outputs[:, lead:] / weight[lead:].clip(1e-9))[:, : len(samples)].T
 
 
-def kl_fit(x, w, h, iterations, gain=1):
-    """For a dictionary so small that only the bar on weak activations drops any."""
-    even = w.shape[1] / len(w)
-    h = (h + even) / 2
-    model = h @ w
+def kl_fit(x, w, h, iterations, gain):
+    most = np.count_nonzero(h)
+    model, bar = h @ w, 0.05 * w.shape[1] / most
     for _ in range(iterations):
         h = h * (w @ (x / (model + 1e-6))) * gain
-        model = h @ w
-        h = np.where(h < 0.05 * even, 0, h)
+        model, most = h @ w, max(0.7 * most, 80)
+        while (h >= bar).sum() > most:
+            bar *= 1.05
+        h = np.where(h < bar, 0, h)
     return h, x / (model + 1e-6)
 
 
@@ -43,7 +44,12 @@ def masks(bases, h, owners):
 
 
 class TNmf:
-    def __init__(self, dictionary, iterations, nu, t_steps, penalty=0, forgetting=1):
+    """The supports are the compiled follower's, which has a reference of its own."""
+
+    def __init__(self, dictionary, hop_s, iterations, nu, t_steps, penalty=0, forgetting=1):
+        self.follower = dictionary.pitches.follower(hop_s)
+        self.habit_rate = dictionary.pitches.habit_rate(hop_s)
+        self.seeds = dictionary.seeds / dictionary.seeds.sum()
         self.bases, self.owners = dictionary.bases.astype(float), dictionary.owners
         self.w, self.h = self.bases[:, : dictionary.fitted], np.zeros(len(self.bases))
         self.iterations, self.nu, self.t_steps = iterations, nu, t_steps
@@ -54,7 +60,11 @@ class TNmf:
     def listen(self, spectrum):
         x = np.abs(spectrum[: self.w.shape[1]])
         self.level = x.mean()
-        self.h, self.ratio = kl_fit(x / self.level, self.w, self.h, self.iterations, self.gain)
+        support = self.follower.supports(x[None], self.habit_rate)[0]
+        support = np.pad(support * (support >= 0.02), (0, self.free.sum()))
+        start = (self.h + len(x) * (self.seeds + 0.02 * support)) / 2
+        gain = self.gain / (1 + MONOPHONY * (1 - support))
+        self.h, self.ratio = kl_fit(x / self.level, self.w, start, self.iterations, gain)
         return x / self.level
 
     def __call__(self, spectrum):
