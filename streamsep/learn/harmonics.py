@@ -18,6 +18,7 @@ Steps = NDArray[Any]  # pitches, whole or not
 SEMITONE = 4  # steps
 LOWEST, HIGHEST = -42 * SEMITONE, 30 * SEMITONE  # 39 Hz and 2.5 kHz
 
+_BIN_HZ = 1, 1000  # no window makes finer bins, and coarser ones show no note
 _SIEVE_HZ = 8000
 _SIEVE_STEP = 0.4
 _PEAK_WIDTH = 0.78  # a steady partial's standard deviation, times the window's length
@@ -40,7 +41,7 @@ class Grid(NamedTuple):
 
     @property
     def peak_hz(self) -> float:
-        return _PEAK_WIDTH * 1000 / self.window_ms
+        return min(max(_PEAK_WIDTH * 1000 / self.window_ms, self.bin_hz / 2), _SIEVE_HZ)
 
     def up_to(self, top_hz: float) -> "Grid":
         return self._replace(bins=min(self.bins, round(top_hz / self.bin_hz)))
@@ -60,6 +61,8 @@ class Notes:
 
     @staticmethod
     def of(bases: Floats, grid: Grid) -> "Notes":
+        if not _BIN_HZ[0] < grid.bin_hz < _BIN_HZ[1]:
+            return Notes(np.zeros(len(bases)), np.zeros(len(bases), bool), [])
         pitches, clear = _sifted(bases, grid.up_to(_SIEVE_HZ))
         found = zip(bases[clear], hertz_of(pitches[clear]), strict=True)
         return Notes(pitches, clear, [_partials(basis, hz, grid) for basis, hz in found])

@@ -116,6 +116,7 @@ def assemble(
         own = np.vstack([*_retuned(model, bin_hz, bins, detune_cents)])
         groups.append(pitches.add_taught(model, own, 1200 * np.log2(cents)))
         learned.append(len(own))
+        check_size(sum(map(len, groups)) - sum(learned), 0, bins)
         seeds += _seeds(len(own) // len(cents), len(cents), len(groups[-1]) - len(own))
     if free:  # peaky, so that they differ from the start
         notes, loose = pitches.add_rest(), np.random.default_rng(0).random((free, bins), np.float32)

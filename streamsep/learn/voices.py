@@ -113,6 +113,7 @@ class Pitches:
         self.cells: list[int] = []
         self.followed = False  # whether any taught instrument has notes
         self._top_hz = grid.bins * grid.bin_hz
+        self._doubt = _DOUBT
 
     def add_taught(self, model: Model, learned: Floats, cents: Sequence[float] = (0,)) -> Floats:
         """The model's bases, which `learned` has in these tunings, then any notes that follow."""
@@ -133,6 +134,7 @@ class Pitches:
         """Notes of any instrument, for whatever was not taught; none if nothing is followed."""
         if not self.followed:
             return np.zeros((0, self.grid.bins), np.float32)
+        self._doubt = 1  # these fit any note, and would take whatever was left open
         voice = Voice.unknown(self._top_hz)
         self._add_voice(voice, voice.pitches)
         return voice.bases(self.grid)
@@ -142,13 +144,14 @@ class Pitches:
             return None
         grid = self.grid.up_to(_FOLLOWED_HZ[1])
         grid = grid._replace(bins=max(8, grid.bins // 8 * 8))
-        lowest, smoothing = (round(hz / grid.bin_hz) for hz in (_FOLLOWED_HZ[0], _SMOOTHING_HZ))
+        lowest = min(round(_FOLLOWED_HZ[0] / grid.bin_hz), grid.bins - 1)
+        smoothing = round(_SMOOTHING_HZ / grid.bin_hz)
         rules = {
             "evidence": _EVIDENCE_PER_S * hop_s,
             "stay": math.exp(-hop_s / _NOTE_S),
             "release": math.exp(-hop_s / _RELEASE_S),
             "cushion": _CUSHION,
-            "doubt": _DOUBT,
+            "doubt": self._doubt,
             "smoothing": smoothing,
         }
         return PitchFollower(

@@ -67,7 +67,7 @@ ITERATIONS = Param(
 )
 MONOPHONY = Param(
     "monophony",
-    2.0,
+    1.0,
     "How firmly a taught instrument is held to the one note that it seems to play. "
     "Lower it for chords.",
     range=(0, 4),

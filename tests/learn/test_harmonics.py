@@ -73,3 +73,9 @@ def test_only_an_instrument_with_notes_gets_more_and_is_followed():
 def test_the_stand_in_has_notes_so_that_bench_counts_the_follower():
     model = trainer({"window_ms": 128, "bases": 48}).train(synthetic_lesson(0), lambda share: None)
     assert assemble([model], 16000, 2048, 0).pitches.followed
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("grid", [(1e-9, 9, 128), (1e20, 9, 128), (8, 9, 1e29), (8, 1, 1e-40)])
+def test_a_model_on_an_absurd_grid_has_no_notes(grid):
+    assert not Notes.of(np.ones((2, grid[1]), np.float32), Grid(*grid)).clear.any()
