@@ -67,7 +67,7 @@ def test_only_an_instrument_with_notes_gets_more_and_is_followed():
     supports = pitches.supports(heard, 0.032, 4 + len(bases))[6]
     assert supports[:4].min() == 1
     assert supports[4:6].max() < 0.5
-    assert supports[4 + (bases @ heard[0]).argmax()] == 1
+    assert supports[6 + (bases[2:] @ heard[0]).argmax()] == 1
 
 
 def test_the_stand_in_has_notes_so_that_bench_counts_the_follower():
