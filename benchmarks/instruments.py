@@ -21,7 +21,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile
@@ -118,7 +118,8 @@ def suites(corpus: Path, scratch: Path) -> dict[str, list[Duet]]:
         [tuple(real_player(corpus, name, title, scratch) for name in names) for names in PLAYERS]
         for title in LESSONS
     ]
-    return dict(zip(SETS, [*pairs, stems, *real], strict=True))
+    sets: list[Any] = [*pairs, stems, *real]
+    return dict(zip(SETS, sets, strict=True))
 
 
 @cache

@@ -110,14 +110,14 @@ def assemble(
     check_size(sum(len(model.array("bases", 2)) for model in models), detune_cents, bins)
     tops = [model.array("bases", 2).shape[1] * model.number("bin_hz") for model in models]
     fitted = fitted_bins(bin_hz, bins, min(FITTED_HZ, *tops))
-    pitches, cents = Pitches(Grid(bin_hz, bins, 1000 * window / rate)), tunings(detune_cents)
+    pitches, ratios = Pitches(Grid(bin_hz, bins, 1000 * window / rate)), tunings(detune_cents)
     groups, learned, seeds = [], [], []
     for model in models:
         own = np.vstack([*_retuned(model, bin_hz, bins, detune_cents)])
-        groups.append(pitches.add_taught(model, own, 1200 * np.log2(cents)))
+        groups.append(pitches.add_taught(model, own, (1200 * np.log2(ratios)).tolist()))
         learned.append(len(own))
         check_size(sum(map(len, groups)) - sum(learned), 0, bins)
-        seeds += _seeds(len(own) // len(cents), len(cents), len(groups[-1]) - len(own))
+        seeds += _seeds(len(own) // len(ratios), len(ratios), len(groups[-1]) - len(own))
     if free:  # peaky, so that they differ from the start
         notes, loose = pitches.add_rest(), np.random.default_rng(0).random((free, bins), np.float32)
         groups.append(np.vstack([notes, loose**4]))
