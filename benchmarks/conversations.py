@@ -1,7 +1,7 @@
 """Conversations that the quality suites lack, drawn at random from their full corpus.
 
-    python -m benchmarks.conversations CORPUS [--seed 0] [--scenes 12] [KIND...]
-                                       [--tune NAME=VALUE] [--without RULE]
+    python -m benchmarks.conversations CORPUS [--seed 0] [--scenes 12] [--seconds N]
+                                       [KIND...] [--tune NAME=VALUE] [--without RULE]
 
 A talker's home is the output that mostly carries them. They are astray while another output is
 3 dB louder, and have swapped if that lasts for 1.5 s of their speech in a row. That is judged once
@@ -13,7 +13,7 @@ The last two options can be repeated. Their names are those of streamsep/nodes/_
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import groupby, permutations
 from pathlib import Path
 
@@ -44,7 +44,7 @@ class Kind:
     second_db: float = 0
     decay_s: float = 0  # of reverberation that is added, as loud as all that the room gives
     together: bool = False  # all speak at once
-    movers: int = 0  # half way, so many talkers go elsewhere between two of their turns
+    movers: int = 0  # half way, so many talkers go elsewhere, between turns if they take any
 
 
 KINDS = {
@@ -59,6 +59,7 @@ KINDS = {
     "spare": Kind(20, microphones=4, together=True),
     "spare-turns": Kind(microphones=4),
     "both-move": Kind(movers=2),
+    "together-moves": Kind(30, together=True, movers=1),
 }
 HEAD = ["left90", "left45", "front", "right45", "right90"]
 
@@ -74,7 +75,7 @@ class SceneMaker:
         places = [self.reverberate(place, kind.decay_s) for place in self.places(kind)]
         images = np.zeros((kind.talkers, kind.seconds * RATE, kind.microphones), np.float32)
         for talker, start, frames in self.turns(kind):
-            late = start > kind.seconds * RATE // 2
+            late = start >= kind.seconds * RATE // 2
             moved = late and talker < kind.movers
             speech = soundfile.read(voices[talker])[0]
             if kind.movers:  # words said again would give the voice away
@@ -115,7 +116,9 @@ class SceneMaker:
     def turns(self, kind: Kind) -> Iterator[tuple[int, int, int]]:
         """Who speaks, from which frame, for how many."""
         if kind.together:
-            yield from ((talker, 0, kind.seconds * RATE) for talker in range(kind.talkers))
+            length = kind.seconds * RATE // (2 if kind.movers else 1)
+            for start in range(0, kind.seconds * RATE, length):
+                yield from ((talker, start, length) for talker in range(kind.talkers))
             return
         talker, time = self.pick(kind.talkers), self.random.uniform(0, 2)
         while time < kind.seconds:
@@ -189,6 +192,7 @@ def main() -> None:
     parser.add_argument("kinds", nargs="*", default=list(KINDS), help=", ".join(KINDS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=12, help="of each kind")
+    parser.add_argument("--seconds", type=int, help="of each scene, in place of its kind's own")
     parser.add_argument("--tune", action="append", default=[], metavar="NAME=VALUE")
     parser.add_argument("--without", action="append", default=[], choices=RULES)
     arguments = parser.parse_intermixed_args()
@@ -201,7 +205,8 @@ def main() -> None:
     ]
     for name in arguments.kinds:
         maker = SceneMaker(arguments.corpus, 100 * arguments.seed + list(KINDS).index(name))
-        scenes = (maker.scene(KINDS[name]) for _ in range(arguments.scenes))
+        kind = replace(KINDS[name], seconds=arguments.seconds or KINDS[name].seconds)
+        scenes = (maker.scene(kind) for _ in range(arguments.scenes))
         with overridden(**changed):
             results = [judge(*scene, separate(scene[0])) for scene in scenes]
         longest, astray, gain = np.array(results).T

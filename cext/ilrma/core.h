@@ -1,3 +1,4 @@
+#include "ilrma/core/directions.h"
 #include "ilrma/core/envelopes.h"
 #include "ilrma/core/source.h"
 #include "ilrma/core/spatial.h"

@@ -1,6 +1,7 @@
 include "core/state.pxd"
 include "core/tuning.pxd"
 include "core/model.pxd"
+include "core/directions.pxd"
 include "core/envelopes.pxd"
 include "core/reanalysis.pxd"
 include "core/solver.pxd"

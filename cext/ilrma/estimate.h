@@ -17,6 +17,13 @@ typedef struct {
     const float *power; /* of all sound. If null, the covariances' at the first microphone. */
 } Estimate;
 
+#define OWN_MICROPHONES -1
+
+/* Output [source][image] is heard at the microphones from the reference on, or at its own. */
+INLINE int microphone_of(int reference, int output, int images) {
+    return reference == OWN_MICROPHONES ? output : reference + output % images;
+}
+
 INLINE const float *covariance_of(const Estimate *e, int source) {
     return e->covariances + (size_t)source * e->mics * e->mics * e->bins;
 }

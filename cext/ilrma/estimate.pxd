@@ -4,6 +4,7 @@ cdef extern from "ilrma/estimate.h" nogil:
     enum:
         TILE
         MAX_ORDER
+        OWN_MICROPHONES
 
     ctypedef struct Estimate:
         int mics, count, lowest, bins
@@ -11,4 +12,5 @@ cdef extern from "ilrma/estimate.h" nogil:
         const float* responses
         const float* power
 
+    int microphone_of(int reference, int output, int images)
     const float* covariance_of(const Estimate* e, int source)

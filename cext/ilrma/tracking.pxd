@@ -1,6 +1,7 @@
 include "tracking/tuning.pxd"
 include "tracking/microphones.pxd"
 include "tracking/intake.pxd"
+include "tracking/trust.pxd"
 include "tracking/history.pxd"
 include "tracking/leaks.pxd"
 include "tracking/survey.pxd"

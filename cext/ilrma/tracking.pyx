@@ -3,6 +3,7 @@ about it. tracker.pxi runs a job, and policy.pxi takes its decisions."""
 
 include "tracking/microphones.pxi"
 include "tracking/intake.pxi"
+include "tracking/trust.pxi"
 include "tracking/history.pxi"
 include "tracking/leaks.pxi"
 include "tracking/survey.pxi"

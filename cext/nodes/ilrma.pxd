@@ -17,6 +17,7 @@ cdef class Ilrma(Node):
     cdef float* direction_meter
     cdef float* separation_meter
     cdef float* history_meter
+    cdef float* trust_meter
     cdef float* effort_meter
     cdef int fit_steps
     cdef double least_effort, effort_recovery

@@ -10,9 +10,12 @@ from streamsep._native.ilrma.tracking cimport Bearing, Tracker, bearing, separat
 
 
 cdef class Ilrma(Node):
-    """Output [source][image] is a source as heard at one of the first `images` microphones."""
+    """Output [source][image] is a source as heard at one of `images` microphones, from the
+    `reference` on, which counts from 0. With -1, source k is the one at microphone k."""
 
-    def __init__(self, setup, int sources, int images, windows, double longest_s, tuning):
+    def __init__(
+        self, setup, int sources, int images, windows, double longest_s, tuning, int reference=0
+    ):
         super().__init__(setup)
         self.sources, self.outputs = sources, sources * images
         self.window_s, self.mask = self.param("window_s"), self.param("mask")
@@ -21,6 +24,7 @@ cdef class Ilrma(Node):
         self.direction_meter = self.meter("direction_deg", sources)
         self.separation_meter = self.meter("separation_db", sources)
         self.history_meter, self.effort_meter = self.meter("history_s", 1), self.meter("effort", 1)
+        self.trust_meter = self.meter("trust", 1)
         self.fit_steps, self.least_effort = tuning["fit_steps"], tuning["least_effort"]
         self.effort_recovery = tuning["effort_recovery"]
         self.set_effort(1)
@@ -34,7 +38,7 @@ cdef class Ilrma(Node):
         self.job.audio = self.memory.rows(self.inputs, self.audio_frames)
         self.tracker = Tracker(
             self.rate, self.inputs, sources, images, setup["bases"], *windows, frame_hop, batch,
-            longest_s, tuning,
+            longest_s, tuning, reference,
         )
         self.bearings = <Bearing*>self.memory.zeros(sources * sizeof(Bearing))
         self.separations = self.memory.floats(sources)
@@ -42,7 +46,7 @@ cdef class Ilrma(Node):
         lookahead = int(setup["lookahead_ms"] * self.rate / 1000)
         hop = int(setup["mask_ms"] * self.rate / 2000)
         self.bank = MaskedFilterBank(
-            self.rate, self.inputs, sources, images, size, lookahead, hop, tuning
+            self.rate, self.inputs, sources, images, size, lookahead, hop, tuning, reference
         )
         self.latency = self.bank.latency
 
@@ -76,12 +80,13 @@ cdef class Ilrma(Node):
 
     cdef void learn(self) noexcept nogil:
         cdef int steps = max(1, <int>(self.fit_steps * self.job.effort))
-        self.published = self.job.restart
+        cdef bint renewed = self.tracker.update(&self.job)
+        self.published = renewed or self.job.restart
+        self.bank.fit.refer_to(self.tracker.reference)
         if self.job.restart:
             self.bank.pass_through()
-        if self.tracker.update(&self.job):
+        if renewed:
             self.bank.refit(&self.tracker.solver.estimate, steps)
-            self.published = True
             self.survey()
 
     cdef void survey(self) noexcept nogil:
@@ -97,6 +102,8 @@ cdef class Ilrma(Node):
         if self.published:
             self.bank.switch()
             self.bank.mask.set_coherence(self.tracker.envelopes.coherence)
+        self.bank.refer_to(self.tracker.reference)
+        self.bank.mask.trust = self.trust_meter[0] = self.tracker.confidence()
         for source in range(self.sources):
             self.direction_meter[source] = self.bearings[source].degrees
             self.separation_meter[source] = self.separations[source]

@@ -10,9 +10,21 @@ from streamsep._native.dsp.fft import fft_size
 from streamsep.errors import StreamsepError
 from streamsep.nodes.table import Param
 
+Windows = tuple[NDArray[np.float64], NDArray[np.float64] | None]
+
 LONGEST_HISTORY_S = 30
 
 BASES = Param("bases", 4, "NMF bases for each source.", "integer", range=(1, 32), live=False)
+OWN = -1
+REFERENCE = Param(
+    "reference",
+    "1",
+    "The microphone at which all sources are heard; if it is dead, the first live one. With own, "
+    "output k is the source nearest microphone k, as heard there.",
+    "choice",
+    choices=(*"12345678", "own"),
+    live=False,
+)
 RESOLUTION = (
     Param(
         "consistent",
@@ -58,6 +70,10 @@ METERS = {
     "history_s": "The sound that the filters are learned from.",
     "effort": "1, or the share of its work that the learner does because it was late.",
 }
+BLIND_METERS = {
+    **METERS,
+    "trust": "The share of the separation in the outputs; the rest is the microphone.",
+}
 
 
 def timing(lookahead_ms: float, mask_ms: float) -> tuple[Param, ...]:
@@ -89,9 +105,18 @@ def spacing(centimetres: float) -> Param:
     return Param("spacing_cm", centimetres, about, unit="cm", range=(1, 300), scale="log")
 
 
-def windows(
-    frames: int, values: Mapping[str, Any]
-) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
+def reference(choice: str, microphones: int) -> int:
+    """Counted from 0, or OWN."""
+    if choice == "own":
+        return OWN
+    if int(choice) > microphones:
+        raise StreamsepError(
+            f"reference must be own or one of the {microphones} microphones, not {choice}"
+        )
+    return int(choice) - 1
+
+
+def windows(frames: int, values: Mapping[str, Any]) -> Windows:
     """The spatial model's window, and the source model's if the outputs are analysed anew."""
     size = fft_size(frames)
     spatial = _window(size, "sidelobe_db", values.get("sidelobe_db", 0))

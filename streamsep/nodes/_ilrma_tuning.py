@@ -22,9 +22,9 @@ class Tuning:
     use_nmf: bool = True  # without it, the variances come from the envelopes alone
     align_bins: bool = True  # order the rows of each bin by when they sound,
     align_bands: bool = True  # and those of whole runs of bands
+    align_directions: bool = True  # and by where their sound comes from
     pull_lone_source: bool = True  # keep sound that comes from one place in one row
-    reserve: bool = True  # each source keeps frames in the history through its own silence,
-    suspend_reserve: bool = True  # but not just after a move while several speak at once
+    reserve: bool = True  # each source keeps frames in the history through its own silence
     tell_arrivals: bool = True  # a change may be a newcomer, and then costs less history
     name_mover: bool = True  # tell by voice who moved, and keep some history of the others
     order_by_level: bool = True  # a spare row that is louder than an output replaces it
@@ -34,6 +34,7 @@ class Tuning:
     solo: bool = True  # a source that sounds alone is given the microphone itself
 
     # ---- The model (core/solver, core/envelopes)
+    infrasound_hz: float = 15  # nothing below is wanted in any output
     top_hz: float = 20000  # nothing above is separated
     low_bands_hz: float = 8000  # the bands below decide for all
     variance_floor: float = 1e-3  # as a share of the source's mean power in that bin
@@ -50,6 +51,25 @@ class Tuning:
     # of this many frames. Otherwise a lone talker can drift from row to row, band by band.
     pull_frames: float = 100
     sure_coherence: float = 0.8  # above it, there is surely only one source
+
+    # ---- Where each row's sound comes from (core/directions)
+    longest_delay_ms: float = 4  # between two microphones
+    delay_step_us: float = 10
+    rivalry: float = 0.5  # of the other rows' correlation, which counts against a delay
+    direction_frames: float = 5  # in ordering a bin, its direction weighs as much as these
+    direction_votes: float = 100  # and in ordering a band
+    direction_blur: float = 0.003  # 1 - cos of a difference in phase too small to tell anything
+
+    # ---- The share of the separation in the outputs (tracking/trust), from none to all
+    untrusted_s: float = 0.4  # by the sound in the history,
+    trusted_s: float = 1.2
+    least_link: float = 0.025  # by the link; in rooms it is 0.1 or more, and 0.02 when 60 ms late,
+    sure_link: float = 0.06
+    harmful_ppm: float = 20  # and by the drift
+    harmless_ppm: float = 10
+    link_s: float = 3  # each is a mean over this time
+    drift_s: float = 12
+    trust_fade_ms: float = 100
 
     # ---- Which frames are kept (tracking/intake, tracking/microphones)
     recent_s: float = 2  # over which lows and peaks of level are taken
@@ -86,14 +106,14 @@ class Tuning:
     # sources are known: as voices that sound at once, or by leading in this much of their reserve.
     heard_share: float = 0.8
     after_arrival_s: float = 6  # what stays of it after an arrival,
-    after_move_s: float = 1.5  # after a move,
-    stayer_s: float = 1  # and of each source known not to have moved; more holds back the mover
-    regrowth: float = 0.75  # frames for each new one; below one, so that what stayed goes in time
-    suspension_s: float = 4  # of the reserves, since frames from an old place keep a row there
+    after_move_s: float = 1.5  # and after a move;
+    stale_s: float = 4.5  # that may be from before the move, so it goes once this much is new
+    stayer_s: float = 1  # stays of each source known not to have moved; more holds back the mover
 
     # ---- Output order (tracking/order, tracking/anchor, tracking/voices)
     level_margin: float = 1.5  # by this factor a spare row must be louder than an output
     anchor_margin: float = 1.1  # by this factor exchanged rows must fit the anchor better
+    nearer_db: float = 2  # by so much they must be nearer each other's own microphones
     first_anchor_s: float = 3  # W becomes the anchor so long after the start,
     anchor_after_change_s: float = 8  # so long after a change,
     anchor_every_s: float = 4  # and then this often
@@ -116,7 +136,7 @@ class Tuning:
     work_s: float = 24  # of history that a job passes over, so a short one gets more iterations
     upper_work_s: float = 5  # the same for the upper bands
     most_iterations: int = 8
-    fit_steps: int = 4  # are enough, since each fit starts from the last
+    fit_steps: int = 6  # are enough, since each fit starts from the last
     least_effort: float = 1 / 16  # a late job halves the effort, down to this;
     effort_recovery: float = 1.02  # a finished one multiplies it by this
 
@@ -128,13 +148,15 @@ class Tuning:
     look_back_hops: int = 8  # a frame's length, within these limits: short hops must be cheap
     shortest_frame_ms: float = 16
     longest_frame_ms: float = 32
-    smoothing_ms: float = 4  # of the powers
+    smoothing_ms: float = 4  # of the powers,
+    echo_ms: float = 40  # and of what the other sources leave ringing
+    leak_share: float = 0.4  # of both, times the mask's strength, is taken to leak into an output
     given_back: float = 0.5  # of what is taken from an output, to the sources that it came from
-    unclaimed_share: float = 0.3  # of what no filter passes, for a source alone in its bin
+    unclaimed_share: float = 0.6  # of what no filter passes, for a source alone in its bin
     headroom: float = 2  # the most power of an output over the microphone's
 
     # ---- Who is sounding now (render/presence)
-    rumble_hz: float = 90  # what lies below is in every output alike, and no evidence
+    rumble_hz: float = 90  # what lies below is no evidence, and comes only from the filters
     fast_s: float = 0.01  # smoothing that ends a solo when another source starts
     slow_s: float = 0.5  # smoothing that keeps a solo from starting in another's short gaps
     solo_odds: float = 1 / 120  # times the mask's strength, times a source's lead over its rivals

@@ -16,7 +16,8 @@ def _build(setup: Setup) -> Ilrma:
             f"sources must be from 2 to the number of microphones, {setup.channels}, not {sources}"
         )
     windows = shared.windows(setup.frames(setup["analysis_ms"]), setup.values)
-    return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S, tuning())
+    reference = shared.reference(setup["reference"], setup.channels)
+    return Ilrma(setup, sources, 1, windows, shared.LONGEST_HISTORY_S, tuning(), reference)
 
 
 def _narrowed(values: Mapping[str, Any]) -> NodeType:
@@ -35,6 +36,7 @@ NODE: NodeType = NodeType(
             range=(0, 8),
             live=False,
         ),
+        shared.REFERENCE,
         *shared.LIVE,
         shared.spacing(10.0),
         *shared.timing(lookahead_ms=2.0, mask_ms=6.0),
@@ -43,7 +45,7 @@ NODE: NodeType = NodeType(
     ],
     _build,
     inputs=(2, 8),
-    outputs="each source as heard at the first microphone",
-    meters=shared.METERS,
+    outputs="each source as heard at the reference microphone",
+    meters=shared.BLIND_METERS,
     narrowed=_narrowed,
 )

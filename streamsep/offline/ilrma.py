@@ -14,10 +14,12 @@ from streamsep.nodes import _ilrma_settings as shared
 from streamsep.nodes._ilrma_tuning import tuning
 from streamsep.nodes.table import Param
 from streamsep.offline.method import SEED, Audio, Job, Method, Needs, Progress
+from streamsep.offline.microphones import SILENCE, Kind, examine, thinned, thinning
 from streamsep.stft import Stft
 
 _FLOOR = 1e-4  # of a variance, as a share of the source's mean power in that bin
 _WARM_UP = 10  # NMF updates before a random model may touch rows that are already in order
+_EXCERPT_S = 30
 _LEAST_PARTS = 8  # of the bins; up to this many cores, their number does not change the result
 
 
@@ -33,6 +35,7 @@ def _plan(job: Job) -> Needs:
             f"ilrma separates from 2 sources up to one for each channel, {job.channels}; "
             f"not {sources}"
         )
+    shared.reference(job["reference"], job.channels)
     framing = _framing(job, np.ones(fft_size(job.samples(job["window_ms"]))))
     anew = job["consistent"] or job["source_sidelobe_db"]
     for_each_channel = (
@@ -56,15 +59,69 @@ def iterate(model: WholeFile, parts: int, sources: int = 0) -> None:
     model.update_activations()
 
 
+def _live_channels(audio: Audio, rate: int) -> list[int]:
+    """All but those that are dead, or only noise, wherever there is sound."""
+    channels, step, length = set(range(audio.shape[1])), thinning(rate), _EXCERPT_S * rate
+    useless = channels
+    for start in range(0, len(audio) - step, length):
+        excerpt = thinned(audio[start : start + length], step)
+        if useless and excerpt.var(0).max() > SILENCE:
+            faults = examine(excerpt, rate // step)
+            useless = useless & {f.channel for f in faults if f.kind in (Kind.DEAD, Kind.NOISE)}
+    return sorted(channels - useless or channels)
+
+
 def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
-    spatial_window, source_window = shared.windows(job.samples(job["window_ms"]), job.values)
-    framing, mics, parts = _framing(job, spatial_window), job.channels, _parts()
-    spectra = np.empty((mics, framing.frames, framing.bins), np.complex64)
+    sources, live = job.sources or job.channels, _live_channels(audio, job.rate)
+    reference = shared.reference(job["reference"], job.channels)
+    if reference != shared.OWN and reference not in live:
+        reference = live[0]
+    if len(live) < 2:
+        if reference == shared.OWN:
+            return audio[:, :sources].copy()
+        return audio[:, [reference] * sources] / np.float32(sources)
+
+    windows = shared.windows(job.samples(job["window_ms"]), job.values)
+    framing = _framing(job, windows[0])
+    spectra = np.empty((len(live), framing.frames, framing.bins), np.complex64)
+    for mic, channel in enumerate(live):
+        spectra[mic] = framing.analyse(audio[:, channel])
+    demixer, powers = _learn(job, spectra, windows, progress)
+
+    mixer = np.linalg.pinv(demixer.astype(np.complex128))
+    if reference == shared.OWN:
+        nearest = _nearest_rows(mixer)
+        outputs = [(k, mic, nearest[mic]) for mic, k in enumerate(live) if k < sources]
+    else:
+        loudest = np.sort(np.argsort(-powers.sum(1))[:sources])
+        outputs = [(k, live.index(reference), row) for k, row in enumerate(loudest)]
+    rows = np.zeros((framing.bins, sources, len(live)), np.complex64)
+    for output, mic, row in outputs:
+        rows[:, output] = mixer[:, mic, row, None] * demixer[:, row]
+    return framing.synthesise(
+        lambda some: np.einsum("fnm,mtf->ntf", rows, spectra[:, some]), sources
+    )
+
+
+def _nearest_rows(mixer: NDArray[np.complexfloating]) -> NDArray[np.intp]:
+    """For each microphone, its source. No microphone's gain changes this."""
+    from scipy.optimize import linear_sum_assignment
+
+    by_octave = 1 / (np.arange(len(mixer)) + 30)
+    gains = np.tensordot(by_octave, np.log(np.abs(mixer) + 1e-6), 1)
+    return linear_sum_assignment(gains, maximize=True)[1]
+
+
+def _learn(
+    job: Job, spectra: NDArray[np.complex64], windows: shared.Windows, progress: Progress
+) -> tuple[NDArray[np.complex64], NDArray[np.float32]]:
+    """The demixer, and its rows' mean powers."""
+    spatial_window, source_window = windows
+    framing, mics, parts = _framing(job, spatial_window), len(spectra), _parts()
     model = WholeFile(
         mics, framing.frames, framing.bins, job["bases"], _FLOOR, parts, job["pairwise"]
     )
     for mic in range(mics):
-        spectra[mic] = framing.analyse(audio[:, mic])
         model.set_spectra(mic, spectra[mic])
 
     steps = job["alignments"] + job["iterations"]
@@ -84,13 +141,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     for step in range(job["alignments"], steps):
         iterate(model, parts, 0 if source_window is None else mics)
         progress(step / steps)
-
-    loudest = np.argsort(-model.powers.sum(1))[: job.sources]
-    rows = model.demixer[:, np.sort(loudest)].astype(np.complex64)
-    del model
-    return framing.synthesise(
-        lambda some: np.einsum("fnm,mtf->ntf", rows, spectra[:, some]), len(loudest)
-    )
+    return model.demixer, model.powers
 
 
 METHOD = Method(
@@ -105,6 +156,7 @@ METHOD = Method(
             "integer",
             range=(0, 1000),
         ),
+        shared.REFERENCE,
         replace(shared.BASES, default=10),
         Param("window_ms", 384.0, "Analysis window.", unit="ms", range=(16, 2048)),
         Param("hop_ms", 0.0, "0 gives a quarter of the window.", unit="ms", range=(0, 1024)),

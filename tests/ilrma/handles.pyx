@@ -4,8 +4,8 @@ from libc.string cimport memcpy
 
 from streamsep._native.dsp.convolver cimport Convolver
 from streamsep._native.dsp.memory cimport Memory, floats_of, to_array
-from streamsep._native.ilrma.core cimport Model, Solver
-from streamsep._native.ilrma.estimate cimport TILE, Estimate
+from streamsep._native.ilrma.core cimport Directions, Model, Solver
+from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE, Estimate
 from streamsep._native.ilrma.render cimport FilterBank, ResidualMask
 from streamsep._native.ilrma.tracking cimport (
     Evidence,
@@ -13,6 +13,7 @@ from streamsep._native.ilrma.tracking cimport (
     LeakDetector,
     OutputOrder,
     Policy,
+    Trust,
     bearing,
     separation_db,
 )
@@ -53,12 +54,13 @@ def reset_convolver(Convolver convolver):
     convolver.reset()
 
 
-def mask_hop(ResidualMask mask, block, float strength):
+def mask_hop(ResidualMask mask, block, float strength, float trust=1):
     """The spectra that went in, and those that came out."""
     for channel, samples in enumerate(block):
         for i, sample in enumerate(samples):
             mask.incoming[<int>channel][<int>i] = sample
     mask.set_strength(strength)
+    mask.trust = trust
     mask.step()
     return (
         array_of(mask.x_re, mask.inputs, mask.bins)
@@ -90,6 +92,16 @@ def filter_block(FilterBank bank, block):
     cdef float** y = memory.rows(bank.outputs, block.shape[1])
     bank.process(<const float**>rows_of(memory, block), y, block.shape[1])
     return array_of(y, bank.outputs, block.shape[1])
+
+
+def judge(Trust trust, spectra):
+    """The second microphone's link and drift, after jobs on microphones by frames by bins."""
+    cdef Memory memory = Memory()
+    for t, frame in enumerate(spectra.swapaxes(0, 1), 1):
+        trust.observe(rows_of(memory, frame.real), rows_of(memory, frame.imag), 0)
+        if t % trust.batch == 0:
+            trust.finish_job()
+    return trust.link[1], trust.drift_ppm[1]
 
 
 def decide(Policy policy, Evidence evidence):
@@ -158,7 +170,7 @@ cdef class Room:
     def iterate(self):
         self.solver.envelopes.realign_bands()
         self.solver.iterate(NULL, True)
-        self.solver.complete_estimate()
+        self.solver.complete_estimate(0)
 
     @property
     def demixer(self):
@@ -184,6 +196,21 @@ cdef class Room:
     @property
     def power(self):
         return to_array(self.solver.estimate.power, self.solver.estimate.bins)
+
+    def directions(self):
+        """The expected phasors, tiles by microphones by rows, and each tile's affinity."""
+        cdef int tile, mics = self.model.s.mics
+        cdef Directions directions = self.solver.envelopes.directions
+        cdef float* affinity = self.model.memory.floats(MAX_ORDER * MAX_ORDER)
+        for tile in range(self.model.s.tiles):
+            self.model.demix(self.model.work, tile)
+        directions.locate()
+        found = []
+        for tile in range(directions.tiles):
+            directions.match(tile, tile + 1, affinity)
+            found.append(to_array(affinity, (MAX_ORDER, MAX_ORDER))[:mics, :mics].copy())
+        expected = array_of(directions.expected, directions.tiles, 2 * mics * mics)
+        return (expected.reshape(-1, mics, mics, 2) @ [1, 1j]).swapaxes(1, 2), np.array(found)
 
     def survey(self, int source, double spacing_m):
         cdef Estimate* e = &self.solver.estimate

@@ -43,25 +43,22 @@ def play(handles):
 
 
 @pytest.mark.parametrize(
-    ("evidence", "change", "reserve"),
+    ("evidence", "change"),
     [
-        ({}, Change.ARRIVAL, True),
-        (AT_ONCE, Change.ARRIVAL, True),
-        (KNOWN, Change.ARRIVAL, True),
-        (ALL_HEARD, Change.UNNAMED_MOVE, True),
-        (ALL_HEARD | AT_ONCE, Change.UNNAMED_MOVE, False),
-        (KNOWN | ALL_HEARD, Change.UNNAMED_MOVE, True),
-        (KNOWN | AT_ONCE, Change.UNNAMED_MOVE, False),
-        (KNOWN | AT_ONCE | {"speaker": 1}, Change.UNNAMED_MOVE, False),
-        (KNOWN | {"speaker": 0}, Change.NAMED_MOVE, True),
-        (KNOWN | ALL_HEARD | {"speaker": 1}, Change.NAMED_MOVE, True),
-        (KNOWN | ALL_HEARD | {"follow": False}, Change.NO_CHANGE, True),
+        ({}, Change.ARRIVAL),
+        (AT_ONCE, Change.ARRIVAL),
+        (KNOWN, Change.ARRIVAL),
+        (ALL_HEARD, Change.UNNAMED_MOVE),
+        (KNOWN | AT_ONCE, Change.UNNAMED_MOVE),
+        (KNOWN | AT_ONCE | {"speaker": 1}, Change.UNNAMED_MOVE),
+        (KNOWN | {"speaker": 0}, Change.NAMED_MOVE),
+        (KNOWN | ALL_HEARD | {"speaker": 1}, Change.NAMED_MOVE),
+        (KNOWN | ALL_HEARD | {"follow": False}, Change.NO_CHANGE),
     ],
     ids=str,
 )
-def test_what_a_leak_is_taken_for(play, evidence, change, reserve):
-    last = play(10, LEAK | evidence)[-1]
-    assert (last["change"], last["reserve"]) == (change, reserve)
+def test_what_a_leak_is_taken_for(play, evidence, change):
+    assert play(10, LEAK | evidence)[-1]["change"] == change
 
 
 # fmt: off
@@ -84,8 +81,9 @@ STORIES = {
                                    {"phase": Phase.WARY, "check_voices": True}),
     "wary no longer":             ([10, LEAK | KNOWN, 19.75],
                                    {"phase": Phase.STEADY, "check_voices": False}),
-    "reserves still suspended":   ([10, LEAK | KNOWN | AT_ONCE, 3.75], {"reserve": False}),
-    "reserves are back":          ([10, LEAK | KNOWN | AT_ONCE, 4], {"reserve": True}),
+    "stale frames still stay":    ([10, LEAK | ALL_HEARD, 4.25], {"drop_stale": False}),
+    "stale frames go":            ([10, LEAK | ALL_HEARD, 4.5], {"drop_stale": True}),
+    "and only once":              ([10, LEAK | ALL_HEARD, 4.75], {"drop_stale": False}),
     "an arrival proves nothing":  ([10, LEAK, 30], {"pull_lone_source": True}),
     "a move shows several":       ([10, LEAK | ALL_HEARD, 30], {"pull_lone_source": False}),
     "a surge ends a rest":        ([30, {"surge": 2}, {"surge": 2}], {"iterate": True}),

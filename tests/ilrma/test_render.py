@@ -106,19 +106,23 @@ def test_a_filter_bank_applies_its_filters_in_any_blocks(handles, hop, cuts):
     np.testing.assert_allclose(y[:, hop - 1 :], wanted[:, : 2001 - hop], atol=1e-4)
 
 
-@pytest.mark.parametrize(("sources", "images"), [(2, 1), (2, 2), (3, 1), (6, 1)])
+@pytest.mark.parametrize(
+    ("sources", "images", "own"), [(2, 1, 0), (2, 2, 0), (3, 1, 0), (6, 1, 0), (3, 1, 1)]
+)
 @pytest.mark.parametrize("others", [1, 0.4])
-def test_the_residual_mask(handles, sources, images, others):
-    mask, power, keep = ResidualMask(16000, sources, images, 48, tuning()), 0, np.exp(-3 / 4)
-    presence = reference.presence(sources, 0.003, 0.4)
+def test_the_residual_mask(handles, sources, images, own, others):
+    mask, keep = ResidualMask(16000, sources, images, 48, tuning(), own), np.exp(-3 / 4)
+    presence, power, echo = reference.presence(sources, 0.003, 0.4), 0, 0
     weight, solo = next(presence)
     for seed in range(30):
-        block = noise((sources + 1) * images, 48, seed)
-        block[images:-images] *= others
-        x, y = handles.mask_hop(mask, block, 0.4)
-        x = x.reshape(sources + 1, images, -1)
-        power = keep * power + (1 - keep) * (abs(x) ** 2).sum(1)
-        wanted = reference.residual_mask(x[:-1], x[-1], power, 0.4, weight, solo)
+        block = noise(mask.inputs, 48, seed)
+        block[images : mask.outputs] *= others
+        x, y = handles.mask_hop(mask, block, 0.4, trust=0.7)
+        x = x.reshape(-1, images, x.shape[1])
+        power, trust = keep * power + (1 - keep) * (abs(x) ** 2).sum(1), min(0.03 * (seed + 1), 0.7)
+        wanted, echo = reference.residual_mask(
+            x[:sources], x[sources:], power, echo, 0.4, weight, solo, trust, own
+        )
         np.testing.assert_allclose(y, wanted.reshape(y.shape), atol=2e-3)
         weight, solo = presence.send(power)
     assert solo[0] < 0.01 if others == 1 else solo[0] > 0.02
@@ -129,5 +133,5 @@ def test_a_solo_does_not_let_steady_noise_back_in(handles):
     for mic in noise(4000, 48):
         x, y = handles.mask_hop(mask, np.outer([0.2, 0.01, 1], mic), 0.3)
         passed.append(np.linalg.norm(y[0]) / np.linalg.norm(x[2]))
-    assert passed[30] > 0.95
-    assert passed[-1] < 0.65
+    assert passed[40] > 0.95
+    assert passed[-1] < 0.8

@@ -5,7 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from tests.ilrma.scenes import BIN_HZ, DELAYS, scene
+from streamsep._native.ilrma.tracking import Trust
+from streamsep.nodes._ilrma_tuning import Tuning, overridden, tuning
+from tests.ilrma.scenes import BIN_HZ, BINS, DELAYS, scene
 from tests.reference import ilrma as reference
 
 
@@ -33,6 +35,7 @@ def test_the_estimate(handles, mics):
     power = (abs(reference.demixed(before, x)) ** 2).mean(1).sum(0)
     np.testing.assert_allclose(room.power, power, rtol=1e-3)
     responses = np.einsum("fin,fnm->nifm", np.linalg.inv(after), after)
+    responses[:, :, : round(Tuning.infrasound_hz / BIN_HZ)] = 0
     np.testing.assert_allclose(room.responses, responses, rtol=1e-3, atol=1e-3)
 
 
@@ -45,6 +48,40 @@ def test_realignment_mends_bins_and_runs_of_bands(handles, mics, wrong):
     spoiled = w.copy()
     spoiled[wrong, :2] = w[wrong, 1::-1]
     assert (rows_of_sources(settled(handles, x, spoiled, 4).demixer, w) == range(mics)).all()
+
+
+@pytest.mark.parametrize("mics", [2, 3])
+def test_the_directions(handles, mics):
+    x, w = scene(mics)
+    expected, affinity = handles.Room(x, w, BIN_HZ).directions()
+    delays = -np.angle(expected[1, 1:]) / (2 * np.pi * 8 * BIN_HZ) * 16000
+    np.testing.assert_allclose(delays, np.outer(range(1, mics), DELAYS[:mics]), atol=0.7)
+    wanted = reference.direction_affinity(w, x, expected.repeat(8, 0))
+    np.testing.assert_allclose(affinity, wanted.reshape(-1, 8, mics, mics).mean(1), atol=1e-3)
+
+
+@pytest.mark.parametrize("delays", [DELAYS, (9, -14)], ids=["compact", "phases wrap"])
+def test_directions_order_bins_whose_envelopes_mislead(handles, delays):
+    """In the lowest quarter, each source has the other's envelope."""
+    x, w = scene(2, delays=delays, frames=12)
+    sources = reference.demixed(w, x)
+    sources[..., :64] = sources[::-1, :, :64].copy()
+    x = reference.demixed(np.linalg.inv(w), sources)
+    for directions in (True, False):
+        with overridden(align_directions=directions):
+            rows = rows_of_sources(settled(handles, x, w, 6).demixer, w)[16:48]
+        assert ((rows == [0, 1]).mean() > 0.8) == directions
+
+
+@pytest.mark.parametrize("ppm", [0, 30, -200])
+def test_link_and_drift(handles, ppm):
+    x, hop_s = scene(2, frames=48)[0], 0.072
+    x[1] *= np.exp(
+        -2j * np.pi * np.outer(np.arange(48) * hop_s * ppm / 1e6, np.arange(BINS) * BIN_HZ)
+    )
+    link, drift = handles.judge(Trust(2, BINS // 8, 8 * BIN_HZ, 4, 4 * hop_s, tuning()), x)
+    assert link == pytest.approx(reference.link(x, 4, 8 * BIN_HZ), abs=1e-4)
+    assert drift == pytest.approx(ppm, abs=10)
 
 
 def test_the_anchor_follows_the_source_that_stayed(handles):

@@ -74,6 +74,22 @@ def test_it_passes_sound_before_it_has_learned():
     assert 0.4 < y.std() / x.std() < 0.6
 
 
+@pytest.mark.parametrize("start_s", [0, 3, 6, 9])
+def test_the_first_seconds_are_better_than_the_microphone(talk, start_s):
+    span = slice(start_s * RATE, (start_s + 3) * RATE)
+    mix, sources = talk[0][span], talk[1][:, span]
+    y, two = split(mix), 2 * RATE
+    assert improvement(sources[:, :two], mix[:two], y[:two]) > 0
+    assert improvement(sources, mix, y, 2) > 4
+
+
+def test_loud_infrasound_reaches_no_output(talk):
+    mix, sources, usual = talk
+    rumble = signal.sosfilt(signal.butter(8, 10, fs=RATE, output="sos"), noise(len(mix), 1), axis=0)
+    y = split((mix + rumble * mix.std() / rumble.std()).astype(np.float32))
+    assert improvement(sources, mix, y, 5) > usual - 4
+
+
 def test_the_output_depends_on_nothing_later_than_the_latency(talk):
     mix, cut = talk[0][: 4 * RATE], 3 * RATE + 17
     changed = np.r_[mix[:cut], noise(len(mix) - cut, 2)]
@@ -186,6 +202,7 @@ def test_the_knobs_and_meters(talk):
     meters = slot.node.meters()
     assert sorted(meters["direction_deg"]) == pytest.approx([-40, 25], abs=4)
     assert meters["separation_db"].min() > 6
+    assert meters["trust"][0] == 1
     assert 12 < meters["history_s"][0] <= 14
 
     def history_after(name, value):

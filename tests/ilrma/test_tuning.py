@@ -11,7 +11,7 @@ import streamsep
 from benchmarks import conversations
 from streamsep.nodes._ilrma_tuning import RULES, overridden, tuning
 from tests.ilrma.scenes import LEFT, RIGHT, during, mixed, moving_in_turns, split
-from tests.support import RATE, noise, placed, speech, two_talkers
+from tests.support import RATE, aligned, noise, placed, speech, two_talkers
 
 
 def faults():
@@ -24,11 +24,6 @@ def faults():
 def newcomer():
     first, second = speech(0, 16) * during(16, (0, 9)), speech(1, 16) * during(16, (9, 16))
     return mixed(placed(first, LEFT, 0), placed(second, RIGHT, 1))[0], {"window_s": 8}
-
-
-def microphones_exchanged():
-    talk = two_talkers(12)[0]
-    return np.r_[talk, talk[: 8 * RATE, ::-1]], {}
 
 
 def both_move_in_turns():
@@ -48,9 +43,9 @@ SCENES = {
     "use_nmf": faults,
     "align_bins": faults,
     "align_bands": faults,
+    "align_directions": faults,
     "pull_lone_source": newcomer,
     "reserve": newcomer,
-    "suspend_reserve": microphones_exchanged,
     "tell_arrivals": newcomer,
     "name_mover": both_move_in_turns,
     "order_by_level": spare_microphones,
@@ -85,11 +80,12 @@ def test_the_kernels_read_every_value_and_no_other():
 
 
 def test_an_override_holds_for_what_is_built_within_it():
-    x = two_talkers(1)[0]
-    with overridden(headroom=0):
-        muted = streamsep.load("two-talkers", RATE, settings={"split.mask": 0})
-    assert tuning()["headroom"] == 2
-    assert muted.process(x).std() < 0.5 * split(x, mask=0).std()
+    x = two_talkers(3)[0]
+    with overridden(untrusted_s=10, trusted_s=11):
+        wary = streamsep.load("two-talkers", RATE)
+    assert tuning()["trusted_s"] < 2
+    np.testing.assert_allclose(aligned(wary, x), x[:, [0, 0]] / 2, atol=1e-5)
+    assert abs(split(x) - x[:, :1] / 2).max() > 0.01
 
 
 def test_the_benchmark_takes_values_and_rules():

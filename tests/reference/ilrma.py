@@ -96,18 +96,25 @@ def fitted(q, target, taps, lookahead):
     return np.linalg.solve(system, wanted.T.ravel()).reshape(mics, taps)
 
 
-def residual_mask(y, mic, power, strength, weight, solo):
-    """y is sources by images by bins, and mic images by bins; `power` is the smoothed power of each
-    source and then of the microphones."""
-    heard, power = power[-1], power[:-1, None]
+def residual_mask(y, mic, power, echo, strength, weight, solo, trust, own):
+    """y is sources by images by bins. `mic` is images by bins, or like y if each source has its
+    `own`. `power` is the smoothed power of each source and then of the microphones. Returns the
+    outputs, and the echo for the next frame of 3 ms."""
+    heard, power = power[len(y) :, None], power[: len(y), None]
     y = y * np.sqrt(np.minimum(2 * heard / power, 1))
+    if own:
+        return trust * y + (1 - trust) * mic, echo
     power = power * weight[:, None, None]
     others = power.sum(0) - power
-    kept = y * power / (power + strength * others)
-    offered = (y - kept) / others
-    unclaimed = 0.3 * (power / power.sum(0)) ** 2 * (mic - y.sum(0))
-    masked = kept + 0.5 * power * (offered.sum(0) - offered) + unclaimed
-    return (1 - solo.sum()) * masked + solo[:, None, None] * mic
+    echo = others + np.exp(-3 / 40) * (echo - others)
+    masked = y * power / (power + strength * 0.4 * (others + echo))
+    offered = (y - masked) / others
+    unclaimed = 0.6 * (power / power.sum(0)) ** 2 * (mic - y.sum(0))
+    unclaimed[..., :2] = 0
+    masked = masked + 0.5 * power * (offered.sum(0) - offered) + unclaimed
+    alone = np.where(np.arange(y.shape[2]) < 2, masked, mic)
+    separated = (1 - solo.sum()) * masked + solo[:, None, None] * alone
+    return trust * separated + (1 - trust) * mic / len(y), echo
 
 
 def presence(sources, frame_s, strength):
@@ -116,13 +123,31 @@ def presence(sources, frame_s, strength):
     smoothed, steps = np.zeros((2, sources + 1)), 1 - np.exp(-frame_s / np.c_[[0.01, 0.5]])
     while True:
         power = (yield weight, solo)[:, 2:]
-        amplitude = np.sqrt(power[-1])
+        power, amplitude = power[:sources], np.sqrt(power[sources:].max(0))
         noise = min(amplitude.sum(), noise + amplitude.sum() * frame_s / 40)
-        evidence = np.r_[(power[:-1] / power[:-1].sum(0)) ** 4 @ amplitude, noise / 5]
+        evidence = np.r_[(power / power.sum(0)) ** 4 @ amplitude, noise / 5]
         smoothed += steps * (evidence - smoothed)
         fast, slow = smoothed[:, :-1] / smoothed.sum(1, keepdims=True)
         odds = strength / 120 * (fast / (1.0001 - fast)) ** 1.1 * (slow / (1.0001 - slow)) ** 0.6
         weight, solo = (fast + 1e-4) ** 0.3, odds / (1 + odds)
+
+
+def direction_affinity(w, x, expected):
+    """Bins by rows by places. `expected` holds phasors, bins by microphones by places."""
+    mixer, power = np.linalg.inv(w), (abs(demixed(w, x)) ** 2).mean(1).T
+    phases = np.angle(mixer / mixer[:, :1])[:, 1:, :, None] - np.angle(expected)[:, 1:, None]
+    nearness = 1 / (1.003 - np.cos(phases)).sum(1)
+    prominence = np.sqrt(power / power.sum(1, keepdims=True))
+    return prominence[..., None] * nearness / nearness.sum(2, keepdims=True)
+
+
+def link(x, batch, tile_hz):
+    """Of the second microphone to the first, as a mean over the jobs."""
+    phasors = np.exp(1j * np.angle(x[1] / x[0]))
+    jobs = phasors.reshape(-1, batch, x.shape[2] // 8, 8).mean((1, 3))
+    hertz = tile_hz * np.arange(jobs.shape[1])
+    agreement = (jobs[2:] * jobs[:-2].conj()).real.mean(0)
+    return np.average(agreement, weights=(hertz > 100) / (hertz + 1000))
 
 
 def voice_distances(x, edges, examples):

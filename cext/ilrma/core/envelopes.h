@@ -1,6 +1,6 @@
 /* When each source sounds, as the bins tell it, and what each bin does with that knowledge.
  * An envelope is [row][frame], `capacity` floats to the row. */
-#include "ilrma/core/state.h"
+#include "ilrma/core/directions.h"
 
 #define QUIET 0.01f /* a level at which shares of it say little */
 
@@ -27,6 +27,9 @@ static void exchange_rows(const State *s, int bin, int a, int b, ivec where) {
     size_t row = 2 * s->mics * s->stride;
     for (size_t plane = bin; plane < row; plane += s->stride)
         swap_planes(s->w + a * row + plane, s->w + b * row + plane, where);
+    for (size_t entry = bin; entry < s->mics * row; entry += row)
+        for (size_t plane = entry; plane < entry + 2 * s->stride; plane += s->stride)
+            swap_planes(s->a + 2 * a * s->stride + plane, s->a + 2 * b * s->stride + plane, where);
     float *mean_a = s->mean + a * s->stride + bin, *mean_b = s->mean + b * s->stride + bin;
     swap_planes(mean_a, mean_b, where);
     /* The bases described the other source; they start again from a flat guess. */
@@ -49,13 +52,22 @@ INLINE int any(ivec where) {
     return found;
 }
 
-INLINE void realign_step(const State *s, Work *work, int bin, const float *reference,
-                         const float *pull, const int mics) {
+/* What decides the order of a bin's rows. */
+typedef struct {
+    const float *reference; /* the envelope that their shares of the power should follow */
+    float pull[MAX_ORDER];  /* draws the row with the most power to each place */
+    const float *expected;  /* the phasors of each place, or null; see directions.h */
+    float strength, blur;
+} Cues;
+
+INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, const int mics) {
     vec match[MAX_ORDER][MAX_ORDER], floor = QUIET * total_power(s, bin);
-    const float *power = work->power + bin % TILE;
+    const float *power = work->power + bin % TILE, *reference = cues->reference;
     int capacity = s->capacity, frames = s->frames;
     FOR_ENTRIES(n, k, mics)
-        match[n][k] = pull[k] * load(s->mean + n * s->stride + bin) / total_power(s, bin);
+        match[n][k] = cues->pull[k] * load(s->mean + n * s->stride + bin) / total_power(s, bin);
+    if (cues->expected)
+        match_directions(match, s, bin, cues->expected, cues->strength, cues->blur, mics);
     for (int t = 0; t < frames; t++) {
         vec share[MAX_ORDER], total = floor;
         for (int n = 0; n < mics; n++) total += share[n] = load(power + (n * capacity + t) * TILE);
@@ -75,11 +87,8 @@ INLINE void realign_step(const State *s, Work *work, int bin, const float *refer
             }
 }
 
-/* In each bin, order the rows so that their shares of the power follow the reference envelope.
- * pull[k] draws the row with the most power to place k. */
-KERNEL(void, realign_bins,
-       (const State *s, Work *work, int tile, const float *reference, const float *pull)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, reference, pull)
+KERNEL(void, realign_bins, (const State *s, Work *work, int tile, const Cues *cues)) {
+    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, cues)
 }
 
 /* weight = each source's share of the tile's squared levels */

@@ -6,6 +6,7 @@ cdef class Envelopes:
     cdef CoreTuning tuning
     cdef State* s
     cdef Work* work
+    cdef Directions directions
     cdef int bands
     cdef int low_bands  # the first so many, which alone decide anything about the whole
     cdef int* edges  # in tiles; one more than there are bands
@@ -19,6 +20,7 @@ cdef class Envelopes:
     cdef float* tile_level
     cdef float** contrast
     cdef float* agreement  # low bands by low bands
+    cdef float** affinity  # for each low band: of its rows to the places, by direction
     cdef float coherence  # 1 if all sound comes from one place, 0 if not; the owner sets it
     cdef float* row_level  # the mean of overall_level
 
@@ -31,5 +33,5 @@ cdef class Envelopes:
     cdef void mask_tile(self) noexcept nogil
     cdef void realign_bands(self) noexcept nogil
     cdef void compare_bands(self, int a, int b) noexcept nogil
-    cdef void realign_pair(self, int a, int b) noexcept nogil
+    cdef bint realign_pair(self, int a, int b) noexcept nogil
     cdef void exchange_rows(self, int first, int end, int a, int b) noexcept nogil

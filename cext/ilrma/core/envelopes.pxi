@@ -1,7 +1,8 @@
 """When each source sounds, band by band.
 
-ILRMA's low-rank model lets a stretch of bins settle on the wrong source. The envelopes find such
-bins and put them right. They also sharpen the source model, and give the masks for the filter fit.
+ILRMA's low-rank model lets a stretch of bins settle on the wrong source. The envelopes and the
+directions find such bins and put them right. The envelopes also sharpen the source model, and give
+the masks for the filter fit.
 """
 
 from libc.string cimport memcpy, memset
@@ -11,11 +12,15 @@ from streamsep._native.ilrma.vectors cimport combine, dot, total
 
 
 cdef extern from "ilrma/core/envelopes.h" nogil:
+    ctypedef struct Cues:
+        const float* reference
+        float pull[MAX_ORDER]
+        const float* expected
+        float strength, blur
+
     const float QUIET
     void measure_levels(const State* s, Work* work, int tile, float* level)
-    void realign_bins(
-        const State* s, Work* work, int tile, const float* reference, const float* pull
-    )
+    void realign_bins(const State* s, Work* work, int tile, const Cues* cues)
     void exchange_tile(const State* s, int tile, int a, int b)
     void soft_masks(const State* s, Work* work, const float* level)
 
@@ -39,6 +44,7 @@ cdef class Envelopes:
         self.tuning = tuning
         edges, self.low_bands = band_edges(model.s.tiles, TILE * bin_hz, self.tuning.low_bands_hz)
         self.bands, self.size = len(edges) - 1, model.s.mics * model.s.capacity
+        self.directions = Directions(model, edges[self.low_bands], TILE * bin_hz, tuning)
         self.edges = memory.ints(len(edges))
         for band, edge in enumerate(edges):
             self.edges[<int>band] = edge
@@ -49,6 +55,7 @@ cdef class Envelopes:
         self.tile_level = memory.floats(self.size)
         self.contrast = memory.rows(self.low_bands, model.s.capacity)
         self.agreement = memory.floats(self.low_bands * self.low_bands)
+        self.affinity = memory.rows(self.low_bands, MAX_ORDER * MAX_ORDER)
         self.row_level = memory.floats(MAX_ORDER)
 
     cdef void add_frame(self, int t, float** re, float** im) noexcept nogil:
@@ -144,16 +151,20 @@ cdef class Envelopes:
         """With the tile's powers at hand: order its rows, and enter its levels."""
         cdef int n, first, leader = 0
         cdef float part = 1.0 / (self.edges[band + 1] - self.edges[band])
-        cdef float pull[MAX_ORDER]
+        cdef Cues cues
         cdef double sure = self.tuning.sure_coherence
         for n in range(self.s.mics):
-            pull[n] = self.tuning.pull_frames * self.coherence * self.row_level[n]
+            cues.pull[n] = self.tuning.pull_frames * self.coherence * self.row_level[n]
             if self.row_level[n] > self.row_level[leader]:
                 leader = n
         # Beyond doubt, even rows that are equally loud must not share the one source.
-        pull[leader] += self.tuning.pull_frames * max(0, (self.coherence - sure) / (1 - sure))
+        cues.pull[leader] += self.tuning.pull_frames * max(0, (self.coherence - sure) / (1 - sure))
+        cues.reference, cues.expected = self.reference, NULL
+        cues.strength, cues.blur = self.tuning.direction_frames, self.tuning.direction_blur
+        if self.tuning.align_directions and band < self.low_bands:
+            cues.expected = self.directions.expected[tile]
         if self.tuning.align_bins:
-            realign_bins(self.s, self.work, tile, self.reference, pull)
+            realign_bins(self.s, self.work, tile, &cues)
         measure_levels(self.s, self.work, tile, self.tile_level)
         for n in range(self.s.mics):
             first = n * self.s.capacity
@@ -163,13 +174,18 @@ cdef class Envelopes:
         soft_masks(self.s, self.work, self.tile_level)
 
     cdef void realign_bands(self) noexcept nogil:
-        cdef int a, b
+        """Renew the directions, and make at most one exchange."""
+        cdef int a, b, band
+        self.directions.locate()
         if not self.tuning.align_bands or self.coherence > self.tuning.sure_coherence:
             return  # one source cannot be mixed up
+        for band in range(self.low_bands if self.tuning.align_directions else 0):
+            self.directions.match(self.edges[band], self.edges[band + 1], self.affinity[band])
         for a in range(self.s.mics):
             for b in range(a + 1, self.s.mics):
                 self.compare_bands(a, b)
-                self.realign_pair(a, b)
+                if self.realign_pair(a, b):
+                    return
 
     cdef void compare_bands(self, int a, int b) noexcept nogil:
         """How well each two bands agree on when row a leads row b; neighbours count more."""
@@ -188,18 +204,19 @@ cdef class Envelopes:
                 self.agreement[i * low + j] = nearness * dot(contrast, self.contrast[j], frames)
                 self.agreement[j * low + i] = self.agreement[i * low + j]
 
-    cdef void realign_pair(self, int a, int b) noexcept nogil:
+    cdef bint realign_pair(self, int a, int b) noexcept nogil:
         """Exchange two rows in the run of bands that most disagrees with the other bands.
 
         Bin by bin such a run is stable, since each of its bins agrees with its neighbours.
         """
         cdef int start, i, j, first = 0, end = 0, low = self.low_bands
-        cdef float cut, worst = 0  # the agreement between a run and the rest
+        cdef float cut, worst = 0  # how well a run agrees with the rest and with the directions
         for start in range(low):
             cut = 0
             for i in range(start, low - (start == 0)):
                 for j in range(low):
                     cut += self.agreement[i * low + j] * (-1 if start <= j < i else 1)
+                cut += self.tuning.direction_votes * lean(self.affinity[i], a, b)
                 if cut < worst:
                     worst, first, end = cut, start, i + 1
         if end - first <= low // 2:
@@ -207,6 +224,7 @@ cdef class Envelopes:
         else:
             self.exchange_rows(0, first, a, b)
             self.exchange_rows(end if end < low else self.bands, self.bands, a, b)
+        return worst < 0
 
     cdef void exchange_rows(self, int first, int end, int a, int b) noexcept nogil:
         """Rows a < b change places in a run of bands."""
@@ -223,3 +241,11 @@ cdef class Envelopes:
             for t in range(self.s.frames):
                 one[t], other[t] = other[t], one[t]
         self.summarise()
+        self.directions.locate()
+
+
+cdef inline float lean(const float* match, int a, int b) noexcept nogil:
+    """By how much two rows fit their places better than each other's."""
+    cdef const float* first = match + a * MAX_ORDER
+    cdef const float* second = match + b * MAX_ORDER
+    return first[a] + second[b] - first[b] - second[a]

@@ -14,6 +14,7 @@ cdef class Solver:
     cdef uint32_t random
     # What Estimate points to. They are there once prepare_estimate() has been called.
     cdef int sources, images
+    cdef int inaudible  # bins
     cdef float* covariances
     cdef float* responses
     cdef float* power
@@ -23,7 +24,7 @@ cdef class Solver:
     cdef void restart(self) noexcept nogil
     cdef void iterate(self, const bint* chosen, bint measure) noexcept nogil
     cdef void update_tile(self, int band, int tile, bint measure) noexcept nogil
-    cdef void complete_estimate(self) noexcept nogil
+    cdef void complete_estimate(self, int reference) noexcept nogil
     cdef void start_nmf(self) noexcept nogil
     cdef void extend_nmf(self, int fresh) noexcept nogil
     cdef float relative_level(self, int row, int t) noexcept nogil

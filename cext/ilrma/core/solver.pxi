@@ -3,6 +3,7 @@
 from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
+from streamsep._native.ilrma.estimate cimport microphone_of
 
 
 cdef class Solver:
@@ -11,17 +12,16 @@ cdef class Solver:
     def __init__(self, Model model, double bin_hz, tuning):
         self.memory, self.tuning, self.model = Memory(), tuning, model
         self.envelopes = Envelopes(model, bin_hz, tuning)
+        self.inaudible = round(self.tuning.infrasound_hz / bin_hz)
 
     cdef int prepare_estimate(self, int sources, int images) except -1:
-        """For outputs [source][image]: the first rows, as the first microphones hear them."""
+        """For outputs [source][image]: the first rows, as some of the microphones hear them."""
         cdef int mics = self.model.s.mics, bins = self.model.s.stride
         self.sources, self.images = sources, images
         self.covariances = self.memory.floats(mics * mics * mics * bins)
         self.responses = self.memory.floats(sources * images * 2 * mics * bins)
         self.power = self.memory.floats(bins)
-        self.estimate = Estimate(
-            mics, mics, RUMBLE_BINS, bins, self.covariances, self.responses, self.power
-        )
+        self.estimate = Estimate(mics, mics, 0, bins, self.covariances, self.responses, self.power)
         return 0
 
     cdef void restart(self) noexcept nogil:
@@ -63,13 +63,21 @@ cdef class Solver:
             self.envelopes.mask_tile()
             self.model.covariances(work, tile, self.covariances)
 
-    cdef void complete_estimate(self) noexcept nogil:
-        """Add the responses and the power to the covariances that iterate() has measured."""
-        cdef int output, size = 2 * self.model.s.mics * self.model.s.stride
+    cdef void complete_estimate(self, int reference) noexcept nogil:
+        """Add the responses and the power to the covariances that iterate() has measured.
+
+        Infrasound cannot be located, so it is wanted in no output. The fit then takes it out if
+        it is loud, and spends nothing on it otherwise.
+        """
+        cdef int output, plane, size = 2 * self.model.s.mics * self.model.s.stride
         for output in range(self.sources * self.images):
             self.model.response(
-                output // self.images, output % self.images, self.responses + output * size
+                output // self.images,
+                microphone_of(reference, output, self.images),
+                self.responses + output * size,
             )
+        for plane in range(self.sources * self.images * 2 * self.model.s.mics):
+            memset(self.responses + plane * self.model.s.stride, 0, self.inaudible * sizeof(float))
         self.model.total_power(self.power)
 
     cdef void start_nmf(self) noexcept nogil:

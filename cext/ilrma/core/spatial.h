@@ -185,8 +185,9 @@ INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
     for (int n = 0; n < mics; n++) {
         vec all = {0};
         for (int m = 0; m < mics; m++) all += cpower(a[m][n]);
-        /* A row that the first microphone does not hear must not be scaled to nothing. */
-        cvec lambda = cchoose(cpower(a[0][n]) > 1e-4f * all, a[0][n], (cvec){0.01f * vsqrt(all)});
+        /* A row that the reference does not hear must not be scaled to nothing. */
+        cvec heard = a[s->reference][n];
+        cvec lambda = cchoose(cpower(heard) > 1e-4f * all, heard, (cvec){0.01f * vsqrt(all)});
         vec gain = cpower(lambda);
         for (int m = 0; m < mics; m++) {
             w[n][m] = ctimes(w[n][m], lambda);
@@ -201,7 +202,7 @@ INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
     store_matrix(s->a + bin, s->stride, a, mics);
 }
 
-/* Projection back: row n of W takes lambda = [W^-1]_1n, and the source's bases |lambda|^2. */
+/* Projection back: row n of W takes lambda = [W^-1]_(reference, n), and its bases |lambda|^2. */
 KERNEL(void, project_back, (const State *s, int tile, int with_bases)) {
     FOR_LANES(lane) WITH_ORDER(s->mics, back_step, s, tile * TILE + lane, with_bases)
 }

@@ -6,12 +6,12 @@
 #include "dsp/matrix.h"
 
 #define MAX_BASES 32
-/* Live, these are left out. Offsets and rumble can be louder than any source, and their wavelengths
- * are too long for the microphones to tell where they come from. */
+/* Offsets and rumble can be louder than any source, so no level is taken from these. */
 #define RUMBLE_BINS 8
 
 typedef struct {
     int mics;         /* and sources, which are the rows of W */
+    int reference;    /* the microphone that they are projected back to */
     int bases;        /* for each source */
     int frames;       /* in use */
     int capacity;     /* in frames; a multiple of TILE */

@@ -9,7 +9,7 @@ cdef extern from "ilrma/core/state.h" nogil:
         RUMBLE_BINS
 
     ctypedef struct State:
-        int mics, bases, frames, capacity, tiles
+        int mics, reference, bases, frames, capacity, tiles
         size_t stride
         float floor
         float* x

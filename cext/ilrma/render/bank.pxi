@@ -44,11 +44,9 @@ cdef class FilterBank:
 
     cdef void pass_through(self) noexcept nogil:
         """Filters that give every source an equal part of the microphone."""
-        cdef int output, mic, taps = self.fit.taps
+        cdef int output
         for output in range(self.outputs):
-            mic = output % self.images
-            memset(self.filters[output], 0, self.mics * taps * sizeof(float))
-            self.filters[output][mic * taps + self.fit.lookahead] = 1.0 / self.sources
+            self.fit.pass_through(self.filters[output], output)
         self.publish()
 
     cdef void publish(self) noexcept nogil:

@@ -4,8 +4,10 @@
 typedef struct {
     int mics;
     int sources;        /* that have outputs */
-    int images;         /* the first microphones, at which each of them is wanted */
+    int images;         /* microphones at which each of them is wanted, */
+    int reference;      /* and which: see microphone_of */
     float spare_weight; /* of the other sources */
+    float part;         /* of its microphone that an output gets where nothing is known */
     size_t stride;      /* of a plane; these reach half the sample rate, unlike an Estimate's */
     float *q;           /* Hermitian */
     float *inverse;     /* of q */
@@ -20,7 +22,7 @@ INLINE void store_row(float *planes, size_t stride, const Row row, int n) {
 
 /* Entry m of G. */
 INLINE cvec wanted_response(const Problem *p, const Estimate *e, int output, int m, int bin) {
-    if (!e->responses) return (cvec){splat(m == output % p->images), {0}};
+    if (!e->responses) return (cvec){splat(m == microphone_of(p->reference, output, p->images))};
     const float *planes = e->responses + (size_t)2 * (output * p->mics + m) * e->bins;
     return cload(planes + bin, planes + e->bins + bin);
 }
@@ -38,20 +40,25 @@ INLINE void gather(Matrix q, Row target, const Problem *p, const Estimate *e, in
         FOR_ENTRIES(i, j, mics) q[i][j] = cplus(q[i][j], cscale(r[i][j], weight));
         if (n == output / p->images) row_times(target, g, r, mics);
     }
+    /* The covariances were told apart by levels at one microphone. At another, what they have of
+     * each other can be most of a source, so there G is wanted for all sound. */
+    if (p->reference != OWN_MICROPHONES) return;
+    for (int m = 0; m < mics; m++) g[m] = wanted_response(p, e, output, m, bin);
+    row_times(target, g, q, mics);
 }
 
 INLINE void pose_step(const Problem *p, const Estimate *e, int output, int bin, const int mics) {
     Matrix q, inverse;
     Row target;
-    int mic = output % p->images;
+    int mic = microphone_of(p->reference, output, p->images);
     FOR_ENTRIES(i, j, mics) q[i][j] = target[j] = CZERO;
     ivec unheard = lane_numbers() + bin < e->lowest;
     if (bin < e->bins) gather(q, target, p, e, output, bin, mics);
     else unheard = ~(ivec){0};
-    /* Where the data say nothing, each source gets an equal part of the microphone. */
+    /* Where the data say nothing, the output is its part of the microphone. */
     vec prior = 1e-6f * trace(q, mics) + choose(unheard, splat(0.1f), splat(1e-5f));
     add_to_diagonal(q, prior, mics);
-    target[mic].re += prior / (float)p->sources;
+    target[mic].re += prior * p->part;
     cvec delay = cload(p->delay + bin, p->delay + p->stride + bin);
     for (int m = 0; m < mics; m++) target[m] = ctimes(target[m], delay);
     store_row(p->target + bin, p->stride, target, mics);

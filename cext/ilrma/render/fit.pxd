@@ -14,6 +14,8 @@ cdef class Fit:
     cdef float* direction
     cdef float* product
 
+    cdef void refer_to(self, int reference) noexcept nogil
+    cdef void pass_through(self, float* h, int output) noexcept nogil
     cdef void weigh_bins(self, const Estimate* e) noexcept nogil
     cdef void pose(self, const Estimate* e, int output) noexcept nogil
     cdef void improve(self, float* h, int steps) noexcept nogil

@@ -15,7 +15,12 @@ from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory, padded
-from streamsep._native.ilrma.estimate cimport Estimate, covariance_of
+from streamsep._native.ilrma.estimate cimport (
+    OWN_MICROPHONES,
+    Estimate,
+    covariance_of,
+    microphone_of,
+)
 from streamsep._native.ilrma.vectors cimport combine, dot
 
 import numpy as np
@@ -23,8 +28,8 @@ import numpy as np
 
 cdef extern from "ilrma/render/fit.h" nogil:
     ctypedef struct Problem:
-        int mics, sources, images
-        float spare_weight
+        int mics, sources, images, reference
+        float spare_weight, part
         size_t stride
         float* q
         float* inverse
@@ -49,6 +54,7 @@ cdef class Fit:
         self.mics, self.taps, self.lookahead = mics, padded(taps), lookahead
         p.mics, p.sources, p.images, p.stride = mics, sources, images, padded(self.fft.bins)
         p.spare_weight = spare_weight
+        self.refer_to(0)
         p.q, p.inverse = memory.floats(mics**2 * p.stride), memory.floats(mics**2 * p.stride)
         p.target, p.scale = memory.floats(2 * mics * p.stride), memory.floats(p.stride)
         phase = -2 * np.pi * np.arange(p.stride) * lookahead / size
@@ -57,6 +63,17 @@ cdef class Fit:
         self.residual = memory.floats(mics * self.taps)
         self.direction = memory.floats(mics * self.taps)
         self.product = memory.floats(mics * self.taps)
+
+    cdef void refer_to(self, int reference) noexcept nogil:
+        """Choose the outputs' microphones. At first they are the first."""
+        cdef Problem* p = <Problem*>self.problem
+        p.reference, p.part = reference, 1 if reference == OWN_MICROPHONES else 1.0 / p.sources
+
+    cdef void pass_through(self, float* h, int output) noexcept nogil:
+        """The taps that give an output its part of its microphone."""
+        cdef Problem* p = <Problem*>self.problem
+        memset(h, 0, self.mics * self.taps * sizeof(float))
+        h[microphone_of(p.reference, output, p.images) * self.taps + self.lookahead] = p.part
 
     cdef void weigh_bins(self, const Estimate* e) noexcept nogil:
         """Weight bins by one over their smoothed amplitude, so that the highs count too."""

@@ -8,7 +8,8 @@ ctypedef struct RenderTuning:
     # Residual mask
     int look_back_hops
     double shortest_frame_ms, longest_frame_ms, smoothing_ms, rumble_hz, unclaimed_share
-    float given_back, headroom
+    double echo_ms, trust_fade_ms
+    float leak_share, given_back, headroom
 
     # Presence
     bint solo

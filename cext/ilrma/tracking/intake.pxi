@@ -27,13 +27,11 @@ cdef class Intake:
         self.microphones = MicrophoneCheck(self.mics, top, self.overlap, self.remembered, tuning)
 
     cdef void analyse(self, float** audio, int t) noexcept nogil:
-        cdef int mic, f
+        cdef int mic
         self.clipped = False
         for mic in range(self.mics):
             self.clipped |= is_clipped(audio[mic] + t * self.framer.hop, self.framer.size)
             self.framer.analyse(audio[mic], t, self.re[mic], self.im[mic])
-            for f in range(<int>RUMBLE_BINS):
-                self.re[mic][f] = self.im[mic][f] = 0
 
     cdef float assess(self) noexcept nogil:
         """The gain that makes the frame's level independent of the input's, or zero to drop it.
@@ -70,7 +68,7 @@ cdef class Intake:
             in_band = 0
             for mic in range(self.mics):
                 at_mic = 0
-                for f in range(TILE * edges[band], TILE * edges[band + 1]):
+                for f in range(max(<int>RUMBLE_BINS, TILE * edges[band]), TILE * edges[band + 1]):
                     in_bin = self.re[mic][f] * self.re[mic][f] + self.im[mic][f] * self.im[mic][f]
                     in_band += in_bin
                     at_mic += in_bin

@@ -1,4 +1,4 @@
-"""Whether two microphones are really there.
+"""Which microphones are really there.
 
 A frame that lacks one looks like a source in a place of its own, and would keep a row for good.
 """
@@ -13,6 +13,7 @@ cdef class MicrophoneCheck:
     def __init__(self, int mics, int bins, int overlap, int remembered, tuning):
         self.memory, self.tuning, self.mics, self.bins = Memory(), tuning, mics, bins
         self.overlap, self.filling, self.remembered = overlap, overlap, remembered
+        self.patience = 3 * overlap
         self.recent = self.memory.rows(mics, remembered)
         cdef int mic, i
         for mic in range(mics):
@@ -22,10 +23,11 @@ cdef class MicrophoneCheck:
     cdef bint two_work(
         self, float** re, float** im, const float* power, bint lively
     ) noexcept nogil:
-        """Whether the first microphone and another work throughout a frame. Ask of every frame,
+        """Whether the reference and another microphone work throughout a frame. Ask of every frame,
         with each microphone's spectrum and its power in the bins that are judged."""
-        cdef float loudest = 0
+        cdef float loudest = 0, most_rise = 0
         cdef int mic
+        cdef bint dead[MAX_ORDER]
         cdef bint two = False
         for mic in range(self.mics):
             loudest = max(loudest, power[mic])
@@ -35,34 +37,57 @@ cdef class MicrophoneCheck:
             self.recent[mic][self.next] = UNKNOWN if self.filling else power[mic]
         if loudest < SILENT:
             return False
-        for mic in range(1, self.mics):
-            two = two or not (
-                self.is_dead(mic, power[mic], loudest, lively)
-                or self.is_copy(re, im, mic, NOTHING * (power[0] + power[mic]))
-            )
-        two = two and not self.is_dead(0, power[0], loudest, lively)
+        for mic in range(self.mics):
+            most_rise = max(most_rise, self.rise(mic))
+        for mic in range(self.mics):
+            dead[mic] = self.is_dead(mic, power[mic] / loudest, most_rise, lively)
+        self.choose_reference()
+        self.working = 1 << self.reference
+        for mic in range(self.mics):
+            if self.doubted[mic] < self.patience and not self.is_copy(
+                re, im, mic, NOTHING * (power[self.reference] + power[mic])
+            ):
+                self.working |= 1 << mic
+                two |= not (dead[mic] or dead[self.reference])
         self.lacking = max(0, self.lacking - 1) if two else self.overlap + 1
         return not self.lacking
 
-    cdef bint is_dead(self, int mic, float power, float loudest, bint lively) noexcept nogil:
-        """An input without a microphone still hisses. It is faint beside the others, and stays at
-        its low while they are lively."""
+    cdef float rise(self, int mic) noexcept nogil:
+        """A microphone's power over its recent low."""
         cdef float low = UNKNOWN
         cdef int i
         for i in range(self.remembered):
             low = min(low, self.recent[mic][i])
-        return power < NOTHING * loudest or (
-            lively
-            and power < self.tuning.dead_share * loudest
-            and power < self.tuning.dead_rise * low
-        )
+        return self.recent[mic][self.next] / (low + 1e-30)
+
+    cdef bint is_dead(self, int mic, float share, float most_rise, bint lively) noexcept nogil:
+        """An input without a microphone still hisses or hums. It stays at its low while the others
+        are far louder or far above theirs. One frame may do so by chance, so they are counted."""
+        if share < NOTHING:
+            self.doubted[mic] = self.patience
+        elif not lively:
+            return False
+        elif self.rise(mic) >= self.tuning.dead_rise:
+            self.doubted[mic] = 0
+        elif share < self.tuning.dead_share or most_rise > self.tuning.lively_rise:
+            self.doubted[mic] = min(self.doubted[mic] + 1, self.patience)
+        return self.doubted[mic] > 0
+
+    cdef void choose_reference(self) noexcept nogil:
+        cdef int mic
+        self.reference = self.wanted
+        if self.doubted[self.wanted] == self.patience:
+            for mic in range(self.mics - 1, -1, -1):
+                if self.doubted[mic] < self.patience:
+                    self.reference = mic
 
     cdef bint is_copy(self, float** re, float** im, int mic, float least) noexcept nogil:
-        """Of the first: whether their difference has less than the `least` power."""
+        """Of the reference: whether their difference has less than the `least` power."""
         cdef float real, imaginary, difference = 0
         cdef int f
         for f in range(self.bins):
-            real, imaginary = re[mic][f] - re[0][f], im[mic][f] - im[0][f]
+            real = re[mic][f] - re[self.reference][f]
+            imaginary = im[mic][f] - im[self.reference][f]
             difference += real * real + imaginary * imaginary
             if difference > least:
                 return False

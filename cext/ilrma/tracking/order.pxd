@@ -10,7 +10,9 @@ cdef class OutputOrder:
 
     # Each says whether it has exchanged two rows.
     cdef bint by_level(self) noexcept nogil
+    cdef bint by_microphone(self) noexcept nogil
     cdef bint by_anchor(self) noexcept nogil
     cdef bint by_voice(self, double since_change_s) noexcept nogil
+    cdef float nearness(self, int row, int mic) noexcept nogil
     cdef bint overrule_anchor(self, Rows rows) noexcept nogil
     cdef bint exchange(self, Rows rows) noexcept nogil

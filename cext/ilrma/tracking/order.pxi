@@ -3,9 +3,13 @@ places; the core merely makes the bins of a row agree with each other.
 
 There are three witnesses. The anchor is the weakest, since it knows only where the sources were:
 when level or voice exchanges two rows, the anchor is discarded, or it would put them back.
+Where each source has a microphone of its own, that alone decides.
 """
 
-from streamsep._native.ilrma.core cimport Envelopes
+from libc.math cimport log10f
+
+from streamsep._native.ilrma.core cimport Envelopes, State
+from streamsep._native.ilrma.estimate cimport TILE
 
 
 cdef class OutputOrder:
@@ -28,6 +32,32 @@ cdef class OutputOrder:
             if level[row] > self.tuning.level_margin * level[weakest]:
                 return self.overrule_anchor(Rows(weakest, row))
         return False
+
+    cdef bint by_microphone(self) noexcept nogil:
+        """Row k is to be the source nearest microphone k. No microphone's gain changes this."""
+        cdef int a, b
+        cdef float kept, crossed
+        cdef bint exchanged = False
+        for a in range(self.sources):
+            for b in range(a + 1, self.envelopes.s.mics):
+                kept = self.nearness(a, a) + self.nearness(b, b)
+                crossed = self.nearness(a, b) + self.nearness(b, a)
+                if crossed > kept + self.tuning.nearer_db:
+                    exchanged = self.exchange(Rows(a, b))
+        return exchanged
+
+    cdef float nearness(self, int row, int mic) noexcept nogil:
+        """A row's gain to a microphone, in dB: the mean over the low bands."""
+        cdef State* s = self.envelopes.s
+        cdef const float* re = s.a + 2 * (mic * s.mics + row) * s.stride
+        cdef const float* im = re + s.stride
+        cdef const int* edges = self.envelopes.edges
+        cdef int band, f, bands = self.envelopes.low_bands
+        cdef float level = 0
+        for band in range(1, bands):
+            for f in range(TILE * edges[band], TILE * (edges[band] + 1)):
+                level += 10 * log10f(re[f] * re[f] + im[f] * im[f] + 1e-6)
+        return level / (TILE * (bands - 1))
 
     cdef bint by_anchor(self) noexcept nogil:
         return self.tuning.order_by_anchor and self.exchange(self.anchor.crossed_rows())

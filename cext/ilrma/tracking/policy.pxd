@@ -31,7 +31,7 @@ ctypedef struct Evidence:
 
 ctypedef struct Actions:
     Change change
-    bint reserve  # sources may claim frames in the history
+    bint drop_stale  # the frames that stayed after an unnamed move
     bint iterate  # without this, the rest is not done
     bint pull_lone_source
     bint use_nmf
@@ -53,7 +53,7 @@ cdef class Policy:
     cdef double age_s  # sound since the start, or since the job that noticed the last change
     cdef double unnoticed_s  # the sound in that job
     # What the last change left, each until its time is up.
-    cdef bint voices_known, reserve_suspended
+    cdef bint voices_known, holds_stale
     cdef double anchor_at_s
     # What outlasts a change.
     cdef bint several_known  # a move has shown several sources, even if the history holds only one

@@ -13,7 +13,7 @@ cdef class Policy:
 
     cdef void restart(self) noexcept nogil:
         self.age_s = self.unnoticed_s = self.usual_leakage = 0
-        self.voices_known = self.reserve_suspended = self.several_known = False
+        self.voices_known = self.holds_stale = self.several_known = False
         self.anchor_at_s = self.tuning.first_anchor_s
         self.update_phase()
 
@@ -52,10 +52,10 @@ cdef class Policy:
         else:
             actions.change = NO_CHANGE
             self.learn_leakage(evidence)
-        actions.reserve = tuning.reserve and not self.reserve_suspended
 
         since_change_s = self.unnoticed_s + self.age_s
-        self.reserve_suspended &= since_change_s < tuning.suspension_s
+        actions.drop_stale = self.holds_stale and self.age_s >= tuning.stale_s
+        self.holds_stale &= not actions.drop_stale
         self.voices_known &= since_change_s < tuning.wary_s
         self.update_phase()
 
@@ -83,11 +83,8 @@ cdef class Policy:
         self.age_s, self.unnoticed_s = 0, evidence.fresh / self.frames_per_s
         self.anchor_at_s = self.tuning.anchor_after_change_s
         self.voices_known = evidence.voices_known
+        self.holds_stale = change == UNNAMED_MOVE
         self.several_known |= change != ARRIVAL
-        # Among talkers who take turns, one who is silent needs every frame, however old.
-        self.reserve_suspended = (
-            self.tuning.suspend_reserve and change == UNNAMED_MOVE and not evidence.in_turns
-        )
 
     cdef void learn_leakage(self, const Evidence* evidence) noexcept nogil:
         cdef float excess = evidence.leakage - self.usual_leakage

@@ -23,12 +23,15 @@ cdef class Tracker:
     cdef Model model  # the solver's,
     cdef Envelopes envelopes  # and likewise
     cdef Intake intake
+    cdef Trust trust
     cdef History history
     cdef LeakDetector leaks
     cdef OutputOrder order
     cdef Policy policy
 
-    cdef double limit  # of the history, in frames; it grows back after a cut
+    cdef int reference  # of the outputs; see microphone_of
+    cdef bint movable  # to a live microphone
+    cdef int learned_from  # the microphones that worked in the history's frames, a bit for each
     cdef uint32_t jobs  # that have iterated
     cdef bint* chosen  # for each band, whether this iteration updates it
     cdef float** re  # a frame's rows
@@ -36,8 +39,9 @@ cdef class Tracker:
 
     cdef void restart(self) noexcept nogil
     cdef bint update(self, const Job* job) noexcept nogil
+    cdef float confidence(self) noexcept nogil
     cdef int admit(self, const Job* job) noexcept nogil
     cdef Evidence gather_evidence(self, int fresh, bint follow) noexcept nogil
-    cdef void cut_history(self, Change change, int speaker) noexcept nogil
+    cdef void cut_history(self, const Actions* actions, int speaker, double longest_s) noexcept nogil
     cdef void learn(self, const Actions* actions, float effort) noexcept nogil
     cdef void iterate(self, const Workload* load, bint check_voices, bint last) noexcept nogil

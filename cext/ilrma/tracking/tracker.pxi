@@ -3,17 +3,18 @@ decides, and iterates on from where the last job was."""
 
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.core cimport Model, Reanalysis, Solver
+from streamsep._native.ilrma.estimate cimport OWN_MICROPHONES, TILE
 
 
 cdef class Tracker:
     """A job brings `batch` frames. With a `source_window` the outputs are analysed anew.
 
-    The result is solver.estimate, for outputs [source][image].
+    The result is solver.estimate, for outputs [source][image] as heard at `reference`.
     """
 
     def __init__(
         self, double rate, int mics, int sources, int images, int bases, window, source_window,
-        int hop, int batch, double longest_s, tuning,
+        int hop, int batch, double longest_s, tuning, int reference=0,
     ):
         self.memory, self.tuning = Memory(), tuning
         self.sources, self.hop, self.batch = sources, hop, batch
@@ -28,6 +29,12 @@ cdef class Tracker:
             self.solver.reanalysis = Reanalysis(self.model, window, source_window, hop)
         self.envelopes = self.solver.envelopes
         self.intake = Intake(self.envelopes, window, hop, self.frames_per_s, tuning)
+        self.intake.microphones.wanted = self.intake.microphones.reference = max(0, reference)
+        self.reference, self.movable = reference, images == 1 and reference != OWN_MICROPHONES
+        self.trust = Trust(
+            mics, self.envelopes.directions.tiles, TILE * self.bin_hz, batch, batch * hop / rate,
+            tuning,
+        )
         self.history = History(self.model, self.envelopes, sources, tuning)
         self.leaks = LeakDetector(self.envelopes, sources, tuning)
         self.order = OutputOrder(self.history, self.frames_per_s, tuning)
@@ -38,19 +45,22 @@ cdef class Tracker:
 
     cdef void restart(self) noexcept nogil:
         self.solver.restart()
+        self.trust.restart()
         self.leaks.forget()
         self.order.anchor.discard()
         self.policy.restart()
-        self.limit = self.model.s.capacity
 
     cdef bint update(self, const Job* job) noexcept nogil:
         """False if the estimate is as it was."""
         cdef Evidence evidence
         cdef Actions actions
-        cdef int fresh, reserved
+        cdef int fresh
         if job.restart:
             self.restart()
         fresh = self.admit(job)
+        self.trust.finish_job()
+        if self.movable:
+            self.reference = self.intake.microphones.reference
         if not fresh:
             return False
         self.envelopes.summarise()
@@ -61,15 +71,10 @@ cdef class Tracker:
         evidence = self.gather_evidence(fresh, job.follow)
         actions = self.policy.decide(&evidence)
 
-        self.limit = min(
-            self.limit + self.tuning.regrowth * fresh, job.history_s * self.frames_per_s
-        )
+        self.cut_history(&actions, evidence.speaker, job.history_s)
         if actions.change != NO_CHANGE:
-            self.cut_history(actions.change, evidence.speaker)
             self.leaks.forget()
             self.solver.has_nmf = False
-        reserved = <int>(self.tuning.reserved_share * self.limit / self.sources)
-        self.history.shrink(<int>self.limit, reserved if actions.reserve else 0)
 
         if not actions.iterate:
             return False
@@ -78,16 +83,27 @@ cdef class Tracker:
         self.learn(&actions, job.effort)
         return True
 
+    cdef float confidence(self) noexcept nogil:
+        """From 0 to 1: how far the estimate is likely to be better than the microphone."""
+        cdef double held_s = self.model.s.frames / self.frames_per_s
+        if self.intake.microphones.working != self.learned_from:
+            return 0
+        return self.trust.value(held_s, self.model.s.reference)
+
     cdef int admit(self, const Job* job) noexcept nogil:
         """Add the job's frames that can teach something to the history, and count them."""
         cdef int frame, t, m, fresh = 0
         cdef float gain
+        cdef bint was_noise
         for frame in range(self.batch):
             self.intake.analyse(job.audio, frame)
             gain = self.intake.assess()
             if not gain:
                 continue
-            if self.intake.outgrows_opening() and self.policy.forgets_opening():
+            was_noise = self.intake.outgrows_opening() and self.policy.forgets_opening()
+            if was_noise or self.intake.microphones.working != self.learned_from:
+                self.learned_from = self.intake.microphones.working
+                self.model.s.reference = self.intake.microphones.reference
                 self.restart()
                 fresh = 0
             t = self.history.append(job.first_frame + frame)
@@ -97,6 +113,7 @@ cdef class Tracker:
                 self.model.demix_frame(m, t, self.re[m], self.im[m])
             self.envelopes.add_frame(t, self.re, self.im)
             self.leaks.observe(self.re, self.im)
+            self.trust.observe(self.intake.re, self.intake.im, self.model.s.reference)
             fresh += 1
         return fresh
 
@@ -115,17 +132,23 @@ cdef class Tracker:
             )
         return evidence
 
-    cdef void cut_history(self, Change change, int speaker) noexcept nogil:
-        """Drop the frames that a change has made wrong, as far as they can be told."""
-        cdef int newest = <int>(self.tuning.after_move_s * self.frames_per_s)
-        if change == ARRIVAL:
-            self.limit = min(self.limit, self.tuning.after_arrival_s * self.frames_per_s)
-            return
-        if change == NAMED_MOVE:
-            self.history.forget(speaker, newest, <int>(self.tuning.stayer_s * self.frames_per_s))
-        else:
-            self.history.shrink(newest, 0)
-        self.limit = self.model.s.frames
+    cdef void cut_history(self, const Actions* actions, int speaker, double longest_s) noexcept nogil:
+        """Drop the frames that are too many, or that a change may have made wrong."""
+        cdef double frames, reserved = self.tuning.reserved_share if self.tuning.reserve else 0
+        if actions.change == NAMED_MOVE:
+            self.history.forget(
+                speaker,
+                <int>(self.tuning.after_move_s * self.frames_per_s),
+                <int>(self.tuning.stayer_s * self.frames_per_s),
+            )
+        elif actions.change == ARRIVAL:
+            longest_s = min(longest_s, self.tuning.after_arrival_s)
+        elif actions.change == UNNAMED_MOVE:
+            longest_s, reserved = self.tuning.after_move_s, 0
+        elif actions.drop_stale:
+            longest_s, reserved = min(longest_s, self.policy.age_s + self.policy.unnoticed_s), 0
+        frames = longest_s * self.frames_per_s
+        self.history.shrink(<int>frames, <int>(reserved * frames / self.sources))
 
     cdef void learn(self, const Actions* actions, float effort) noexcept nogil:
         cdef Workload load = self.policy.workload(self.model.s.frames, effort)
@@ -134,7 +157,7 @@ cdef class Tracker:
         self.envelopes.coherence = (
             coherence(&self.solver.estimate, self.bin_hz) if actions.pull_lone_source else 0
         )
-        if self.order.by_level():
+        if self.reference != OWN_MICROPHONES and self.order.by_level():
             self.solver.has_nmf = False
         if actions.use_nmf and not self.solver.has_nmf:
             self.solver.start_nmf()
@@ -142,16 +165,20 @@ cdef class Tracker:
             self.iterate(&load, actions.check_voices, iteration == load.iterations - 1)
         if actions.save_anchor:
             self.order.anchor.save()
-        self.solver.complete_estimate()
+        self.solver.complete_estimate(self.reference)
 
     cdef void iterate(self, const Workload* load, bint check_voices, bint last) noexcept nogil:
         """The upper bands only follow the low ones, so they wait for a job's last iteration."""
         cdef int row, band
+        cdef bint exchanged
         self.envelopes.realign_bands()
         # After an exchange the envelopes alone steer the rest of the job.
-        if self.order.by_anchor():
-            self.solver.has_nmf = False
-        if last and check_voices and self.order.by_voice(self.policy.age_s):
+        if self.reference == OWN_MICROPHONES:
+            exchanged = self.order.by_microphone()
+        else:
+            exchanged = self.order.by_anchor()
+            exchanged |= last and check_voices and self.order.by_voice(self.policy.age_s)
+        if exchanged:
             self.solver.has_nmf = False
         if self.solver.has_nmf and self.solver.reanalysis is not None:
             self.history.sort()

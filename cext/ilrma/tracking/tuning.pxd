@@ -22,17 +22,21 @@ ctypedef struct TrackingTuning:
 
     # Output order
     bint order_by_level, order_by_anchor, order_by_voice
-    double level_margin, anchor_margin
+    double level_margin, anchor_margin, nearer_db
     float voice_margin
+
+    # Trust
+    double untrusted_s, trusted_s, link_s, drift_s
+    double least_link, sure_link, harmless_ppm, harmful_ppm
 
     # Policy
     bint forget_opening, use_nmf, pull_lone_source, rest
-    bint reserve, suspend_reserve, tell_arrivals, name_mover
+    bint reserve, tell_arrivals, name_mover
     double young_s, settling_s, wary_s, harmless_opening_s
     float least_leakage
     double leakage_factor, usual_leakage_s
-    double heard_share, after_arrival_s, after_move_s, stayer_s, regrowth
-    double reserved_share, suspension_s
+    double heard_share, after_arrival_s, after_move_s, stale_s, stayer_s
+    double reserved_share
     double first_anchor_s, anchor_after_change_s, anchor_every_s
     double eager_s, news_share, surge_factor, work_s, upper_work_s
     int most_iterations

@@ -13,4 +13,5 @@ class Ilrma(Node):
         windows: tuple[Reals, Reals | None],
         longest_s: float,
         tuning: Mapping[str, float],
+        reference: int = 0,
     ) -> None: ...
