@@ -103,7 +103,7 @@ def _run(job: Job, audio: Audio, progress: Progress) -> Audio:
     )
 
 
-def _nearest_rows(mixer: NDArray[np.complexfloating]) -> NDArray[np.intp]:
+def _nearest_rows(mixer: NDArray[np.inexact]) -> NDArray[np.intp]:
     """For each microphone, its source. No microphone's gain changes this."""
     from scipy.optimize import linear_sum_assignment
 

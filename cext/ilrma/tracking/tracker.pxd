@@ -42,6 +42,8 @@ cdef class Tracker:
     cdef float confidence(self) noexcept nogil
     cdef int admit(self, const Job* job) noexcept nogil
     cdef Evidence gather_evidence(self, int fresh, bint follow) noexcept nogil
-    cdef void cut_history(self, const Actions* actions, int speaker, double longest_s) noexcept nogil
+    cdef void cut_history(
+        self, const Actions* actions, int speaker, double longest_s
+    ) noexcept nogil
     cdef void learn(self, const Actions* actions, float effort) noexcept nogil
     cdef void iterate(self, const Workload* load, bint check_voices, bint last) noexcept nogil

@@ -132,7 +132,9 @@ cdef class Tracker:
             )
         return evidence
 
-    cdef void cut_history(self, const Actions* actions, int speaker, double longest_s) noexcept nogil:
+    cdef void cut_history(
+        self, const Actions* actions, int speaker, double longest_s
+    ) noexcept nogil:
         """Drop the frames that are too many, or that a change may have made wrong."""
         cdef double frames, reserved = self.tuning.reserved_share if self.tuning.reserve else 0
         if actions.change == NAMED_MOVE:
