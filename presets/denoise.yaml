@@ -2,7 +2,7 @@ version: 1
 description: Speech without the noise, from one or two microphones
 inputs: [1, 2]
 nodes:
-  split: {type: mmse-stsa, prior: fixed}
+  split: {type: mmse-stsa, prior: fixed, floor_db: -40}
 midi:
   - {cc: 1, param: split.strength, range: [0, 2]}
   - {cc: 20, param: split.floor_db}

@@ -1,63 +1,15 @@
 /* The steps of the mmse-stsa node for one frame. Each channel, or ear, has a state of its own. */
-#include "dsp/snmf.h"
-#include "dsp/stsa.h"
-#include "dsp/steady_noise.h"
+#include "nodes/mmse_stsa_guided.h"
+#include "nodes/mmse_stsa_state.h"
+#include "nodes/mmse_stsa_unguided.h"
 
 #define SILENT_POWER 1e-22f /* a bin's mean, below which a frame is ignored */
 #define START_S 0.064f
 #define STRETCH_S 1.5f
 #define SMOOTH_S 0.06f
-#define SYLLABLE_S 0.2f
 #define LEVEL_S 2.f
 #define HABIT_S 3.f
 #define COLOUR_S 4.f
-/* Without a model of the target, xi needs more smoothing, and the tracker's noise a margin. */
-#define UNGUIDED_SLOWNESS 3
-#define UNGUIDED_MARGIN 2
-
-/* What differs between speech and instruments; streamsep/nodes/_targets.py explains each. */
-typedef struct {
-    float inertia, renewal, steady_pull, steady_weight, fresh_target, fresh_rest;
-    float caution, rest_anchor, colour_caution, colour_anchor, noise_scale, trust, clean_db, shape_s;
-} Tuning;
-
-typedef struct {
-    const GainTable *table;
-    Tuning tuning;
-    int bins;    /* padded */
-    int guided;  /* those that the bases cover */
-    int rumble;  /* those below most voices */
-    int overlap; /* frames in a window */
-    int tracked; /* whether the tracker's noise counts */
-    float hop_s;
-    /* From the live parameters. A `rho` of zero means the estimate. */
-    float strength, floor, smoothing_s, rho, selectivity, monophony, adapt_s, deformation;
-    float link, port_gain, port_smoothing_s;
-    int freeze, removed;
-} Rules;
-
-typedef struct {
-    const float *x_re, *x_im, *port_re, *port_im; /* the port's are null without one */
-    float *y_re, *y_im;
-    float *port;                    /* its smoothed power */
-    float *target_mean, *rest_mean; /* long-term powers */
-    Estimate estimate;
-    Moments moments;
-    Tracker tracker;
-    Snmf nmf;
-    Range range;
-    float syllable;   /* the power that was kept, smoothed */
-    float rho_factor; /* from the offset between the ears */
-    float rho, clean; /* the prior in use; how surely there is no noise to speak of */
-    float log_level, level; /* a frame's usual magnitude, which is what learning is scaled by */
-    float age_s, stretch_s; /* of sound: since the start, and in this stretch */
-    int sounding;           /* frames since the last silent one, up to more than `overlap` */
-} Ear;
-
-/* How far a mean with this memory moves toward each frame. */
-INLINE float rate_of(const Rules *r, float seconds) {
-    return seconds > 0 ? -expm1f(-r->hop_s / seconds) : 1;
-}
 
 /* The same for a mean that is plain while it is younger than its memory. */
 INLINE float young_rate_of(const Ear *ear, const Rules *r, float seconds) {
@@ -79,23 +31,6 @@ INLINE void follow_level(Ear *ear, const Rules *r) {
     ear->level = fmaxf(1.2f * expf(ear->log_level), 0.15f * vsum(sum));
 }
 
-INLINE float above_rumble(const float *power, const Rules *r) {
-    int f = r->rumble;
-    float sum = 0;
-    for (; f % TILE; f++) sum += power[f];
-    return sum + nmf_total(power + f, r->bins - f);
-}
-
-/* Clean speech falls far below its peaks every second or two; noise fills those gaps. A peak must
- * have been kept, and last about a syllable, or every click would count. */
-INLINE void judge_cleanness(Ear *ear, const Rules *r) {
-    const Estimate *e = &ear->estimate;
-    ear->syllable += rate_of(r, SYLLABLE_S) * (above_rumble(e->kept, r) - ear->syllable);
-    if (ear->sounding > r->overlap)
-        range_note(&ear->range, above_rumble(e->power, r), ear->syllable);
-    ear->clean = 1 / (1 + expf(fminf(0.46f * (r->tuning.clean_db - range_db(&ear->range)), 60)));
-}
-
 INLINE void track_noise(Ear *ear, const Rules *r) {
     const float *power = ear->estimate.power;
     if (ear->age_s <= START_S + r->overlap * r->hop_s / 2)
@@ -109,17 +44,12 @@ INLINE void track_noise(Ear *ear, const Rules *r) {
     range_next_stretch(&ear->range);
 }
 
-/* The steady noise, and whatever comes through the port. */
-INLINE vec known_noise(const Ear *ear, int f, float steady_weight) {
-    return steady_weight * load(ear->tracker.noise + f) + load(ear->port + f);
-}
-
 /* In the bases' band, the noise is what the taught ones do not explain. It counts for less in bins
  * that the target has lately ruled, and for little in a clean signal. */
 INLINE void weigh_models(Ear *ear, const Rules *r) {
     const Tuning *t = &r->tuning;
     float rate = young_rate_of(ear, r, LEVEL_S), scale = 1 / (ear->level * ear->level);
-    for (int f = 0; f < r->guided; f += LANES) {
+    for (int f = 0; f < r->covered; f += LANES) {
         vec target = load(ear->nmf.target + f), rest = load(ear->nmf.rest + f);
         target *= target, rest *= rest;
         vec share = rest / (rest + target + STSA_TINY);
@@ -145,11 +75,11 @@ INLINE void choose_prior(Prior *prior, Ear *ear, const Rules *r) {
 
 /* The arrays must be zero. */
 KERNEL(void, start_ear, (Ear *ear, const Rules *r)) {
-    if (r->guided) snmf_start(&ear->nmf);
-    ear->range = (Range){{0}};
+    if (r->covered) snmf_start(&ear->nmf);
     ear->moments.rho = ear->rho = 1;
     ear->moments.fourth = ear->nmf.total = ear->log_level = ear->age_s = ear->stretch_s = 0;
-    ear->syllable = ear->sounding = 0;
+    ear->range = (Range){{0}};
+    ear->heard = ear->removed = ear->syllable = ear->clean = ear->sounding = 0;
 }
 
 KERNEL(void, begin_frame, (Ear *ear, const Rules *r)) {
@@ -166,10 +96,10 @@ KERNEL(void, begin_frame, (Ear *ear, const Rules *r)) {
     ear->age_s += r->hop_s;
     follow_level(ear, r);
     track_noise(ear, r);
-    judge_cleanness(ear, r);
-    float penalty = r->selectivity * (1 - 0.6f * ear->clean);
-    Fitting fit = {penalty, t->inertia, t->steady_pull, t->fresh_target, t->fresh_rest, r->monophony};
-    if (r->guided) snmf_begin_frame(&ear->nmf, &fit, power, ear->tracker.noise);
+    if (!r->guided) judge_cleanness(ear, r);
+    Fitting fit = {r->selectivity * (1 - 0.6f * ear->clean), t->inertia, t->steady_pull,
+                   t->fresh_target, t->fresh_rest, r->monophony};
+    if (r->covered) snmf_begin_frame(&ear->nmf, &fit, power, ear->tracker.noise);
 }
 
 KERNEL(void, refine_fit, (Ear *ear)) {
@@ -180,16 +110,19 @@ KERNEL(void, find_gains, (Ear *ear, const Rules *r)) {
     const Estimate *e = &ear->estimate;
     Prior prior;
     if (!ear->sounding) return;
-    if (r->guided) snmf_end_frame(&ear->nmf), weigh_models(ear, r);
-    for (int f = r->guided; f < r->bins; f += LANES)
-        store(e->noise + f, r->strength * known_noise(ear, f, UNGUIDED_MARGIN * r->tracked));
+    if (r->covered) snmf_end_frame(&ear->nmf), weigh_models(ear, r);
+    if (r->guided) hear_vote(ear, r), follow_guide(ear, r);
+    for (int f = r->covered; f < r->bins && !r->guided; f += LANES)
+        store(e->noise + f, r->strength * known_noise(ear, f, BARE_MARGIN * r->tracked));
     choose_prior(&prior, ear, r);
-    float slowness = r->tracked ? UNGUIDED_SLOWNESS : 1;
-    float alpha = 1 - rate_of(r, r->smoothing_s);
-    stsa_estimate(e, &prior, 0, r->guided, alpha, r->tuning.trust, r->floor);
-    stsa_estimate(e, &prior, r->guided, r->bins, powf(alpha, 1 / slowness), 0, r->floor);
+    int modelled = r->guided ? r->guided : r->covered;
+    float alpha = 1 - rate_of(r, r->smoothing_s * (r->guided ? GUIDED_SLOWNESS : 1));
+    stsa_estimate(e, &prior, 0, modelled, alpha, r->guided ? 1 : r->tuning.trust, r->floor);
+    alpha = 1 - rate_of(r, r->smoothing_s * (r->tracked ? BARE_SLOWNESS : 1));
+    stsa_estimate(e, &prior, modelled, r->bins, alpha, 0, r->floor);
     /* A clean recording keeps even its rumble and the thumps of its plosives. */
-    for (int f = 0; f < r->rumble; f++) e->gain[f] += ear->clean * (1 - e->gain[f]);
+    float clean = r->guided ? needs_no_cleaning(ear, r) : ear->clean;
+    for (int f = 0; f < r->rumble; f++) e->gain[f] += clean * (1 - e->gain[f]);
 }
 
 /* The common gain keeps as much power, over all ears, as their own gains would. */
@@ -214,7 +147,7 @@ KERNEL(void, apply_gains, (Ear *ears, int count, const Rules *r)) {
 KERNEL(void, learn_from_frame, (Ear *ear, const Rules *r)) {
     const Tuning *t = &r->tuning;
     Snmf *nmf = &ear->nmf;
-    if (!r->guided || !ear->sounding || r->freeze) return;
+    if (!r->covered || !ear->sounding || r->freeze) return;
     float weight = r->hop_s / ear->level, share = fminf(nmf->rest_share, 1);
     snmf_learn_habits(nmf, rate_of(r, HABIT_S));
     float noisy = powf(share, t->caution + 5 * ear->clean);

@@ -42,7 +42,7 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
     ctypedef struct Rules:
         const GainTable* table
         Tuning tuning
-        int bins, guided, rumble, overlap, tracked
+        int bins, covered, guided, rumble, taught, overlap, tracked
         float hop_s
         float strength, floor, smoothing_s, rho, selectivity, monophony, adapt_s, deformation
         float link, port_gain, port_smoothing_s
@@ -58,11 +58,13 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
         float* port
         float* target_mean
         float* rest_mean
+        float* log_odds
         Estimate estimate
         Moments moments
         Tracker tracker
         Snmf nmf
         float rho_factor, rho
+        int sounding
 
     float rate_of(const Rules* rules, float seconds)
     void start_ear(Ear* ear, const Rules* rules)

@@ -9,20 +9,24 @@ from streamsep._native.dsp.nmf cimport Bases
 from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.dsp.stsa cimport Estimate, GainTable, stsa_tabulate
 from streamsep._native.engine.spectral cimport SpectralNode
+from streamsep._native.guide.voice cimport VoiceGuide
 
-cdef double RUMBLE_HZ = 100
+cdef double RUMBLE_HZ = 100, GUIDED_RUMBLE_HZ = 80
 cdef int ARRAYS = 32  # for each ear, apart from those shaped like the bases; some to spare
 
 
 cdef class MmseStsa(SpectralNode):
-    """A frame's work is a row of steps: for each ear the start, the updates of the fit and the
-    gains; then applying these; then each ear's learning. Steps are paced by the sample clock over
-    the following hop. Unless `spread`, those that the output needs are taken at once instead."""
+    """A frame's work is a row of steps: for each ear the start, the updates of the fit, any guide
+    and the gains; then applying these; then each ear's learning. Steps are paced by the sample
+    clock over the following hop. Unless `spread`, those that the output needs are taken at once
+    instead, or within the slack of a SlackStft."""
 
     cdef Ear* ears
     cdef PitchFollower follower  # of an instrument with notes, at all ears together; else None
+    cdef list guides  # one for each ear, or none
+    cdef void** guiding  # the same, for the callback
     cdef Rules rules, asked  # of the frame in hand, and of the next
-    cdef int iterations, step, steps, urgent_steps
+    cdef int iterations, each, step, steps, urgent_steps, slack
     cdef float* state  # all that reset() clears
     cdef Py_ssize_t state_size, state_used
     cdef const float** x
@@ -44,7 +48,7 @@ cdef class MmseStsa(SpectralNode):
     cdef const double* freeze
     cdef const double* listen
 
-    def __init__(self, setup, Stft stft, tuning, bases):
+    def __init__(self, setup, Stft stft, tuning, bases, guides):
         super().__init__(setup)
         self.frame_with(stft)
         self.bind_parameters()
@@ -55,14 +59,23 @@ cdef class MmseStsa(SpectralNode):
         cdef GainTable* table = <GainTable*>self.memory.zeros(sizeof(GainTable))
         stsa_tabulate(table)
         self.asked.table, self.asked.tuning = table, tuning
-        self.asked.bins, self.asked.guided = padded(stft.bins), bases.taught.shape[1]
-        self.asked.rumble = <int>ceil(RUMBLE_HZ * stft.size / self.rate)
+        self.asked.bins, self.asked.covered = padded(stft.bins), bases.taught.shape[1]
+        self.asked.rumble = <int>ceil(
+            (GUIDED_RUMBLE_HZ if guides else RUMBLE_HZ) * stft.size / self.rate
+        )
+        self.asked.taught = bool(setup["teach"])
         self.asked.overlap, self.asked.hop_s = stft.window // stft.hop, stft.hop / self.rate
         self.asked.tracked = setup["noise_from"] != "port"
 
-        self.iterations = setup["iterations"] if self.asked.guided else 0
-        self.steps = self.outputs * (self.iterations + 3) + 1
+        self.iterations = setup["iterations"] if self.asked.covered else 0
+        self.guides, self.guiding = guides, <void**>self.memory.zeros(self.outputs * sizeof(void*))
+        for number, guide in enumerate(guides):
+            self.guiding[number] = <void*><VoiceGuide?>guide
+            self.asked.guided = guide.heard_bins // 8 * 8
+        self.each = self.iterations + 2 + bool(guides)
+        self.steps = self.outputs * (self.each + 1) + 1
         self.urgent_steps = 0 if setup["spread"] else self.steps - self.outputs
+        self.slack = getattr(stft, "slack", 0)
         self.latency += stft.hop if setup["spread"] else 0
         self.follower = bases.follower
         self.lay_out_ears(bases)
@@ -81,7 +94,7 @@ cdef class MmseStsa(SpectralNode):
 
     cdef int lay_out_ears(self, bases) except -1:
         rows = [*bases.taught, *bases.free, *bases.notes, 0 * bases.taught[0]]
-        cdef int number, bins = self.asked.guided, count = len(rows)
+        cdef int number, bins = self.asked.covered, count = len(rows)
         cdef Snmf shared
         shared.start = Bases(self.memory.copy(rows), count, bins, bins)
         shared.taught, shared.free = len(bases.taught), len(bases.free)
@@ -111,6 +124,7 @@ cdef class MmseStsa(SpectralNode):
     cdef void lay_out_estimator(self, Ear* ear) noexcept:
         cdef int n = self.asked.bins
         ear.port, ear.target_mean, ear.rest_mean = self.take(n), self.take(n), self.take(n)
+        ear.log_odds = self.take(n)
         ear.moments.observed, ear.moments.noise = self.take(n), self.take(n)
         ear.tracker = Tracker(self.take(n), self.take(n), self.take(n), self.take(n))
         ear.estimate = Estimate(
@@ -145,12 +159,12 @@ cdef class MmseStsa(SpectralNode):
         asked.removed = self.listen[0] != 0
 
     cdef void process(self, const float** x, float** y, int frames) noexcept nogil:
-        cdef int channel, count, paced = self.steps - self.urgent_steps, done = 0
+        cdef int channel, count, filled, done = 0
         while done < frames:
-            count = min(frames - done, self.stft.hop - self.stft.filled)
-            self.work_until(
-                self.urgent_steps + paced * (self.stft.filled + count) // self.stft.hop
-            )
+            filled = self.stft.filled
+            count = (self.slack if filled < self.slack else self.stft.hop) - filled
+            count = min(count, frames - done)
+            self.work_until(self.steps_due(filled + count))
             for channel in range(self.inputs):
                 self.x[channel] = x[channel] + done
             for channel in range(self.outputs):
@@ -171,7 +185,14 @@ cdef class MmseStsa(SpectralNode):
                 self.stft.x_re, self.stft.x_im, self.outputs,
                 0 if self.rules.freeze else rate_of(&self.rules, self.rules.adapt_s),
             )
-        self.work_until(self.urgent_steps)
+        self.work_until(self.steps_due(0))
+
+    cdef int steps_due(self, int filled) noexcept nogil:
+        """So many samples after a frame."""
+        cdef int paced = self.steps - self.urgent_steps
+        if filled < self.slack:
+            return self.urgent_steps * filled // self.slack
+        return self.urgent_steps + paced * (filled - self.slack) // (self.stft.hop - self.slack)
 
     cdef void work_until(self, int step) noexcept nogil:
         while self.step < step:
@@ -179,17 +200,26 @@ cdef class MmseStsa(SpectralNode):
             self.step += 1
 
     cdef void take_step(self, int step) noexcept nogil:
-        cdef int each = self.iterations + 2, applying = self.outputs * each
+        cdef int each = self.each, applying = self.outputs * each
         if step > applying:
             learn_from_frame(&self.ears[step - applying - 1], &self.rules)
         elif step == applying:
             apply_gains(self.ears, self.outputs, &self.rules)
         elif step % each == 0:
             begin_frame(&self.ears[step // each], &self.rules)
-        elif step % each < each - 1:
+        elif step % each <= self.iterations:
             refine_fit(&self.ears[step // each])
+        elif step % each < each - 1:
+            self.consult_guide(step // each)
         else:
             find_gains(&self.ears[step // each], &self.rules)
+
+    cdef void consult_guide(self, int number) noexcept nogil:
+        cdef Ear* ear = &self.ears[number]
+        if ear.sounding:
+            (<VoiceGuide>self.guiding[number]).weigh(
+                ear.x_re, ear.x_im, ear.estimate.power, ear.log_odds
+            )
 
     cdef void reset(self) noexcept nogil:
         cdef int number
@@ -199,6 +229,8 @@ cdef class MmseStsa(SpectralNode):
         memset(self.state, 0, self.state_used * sizeof(float))
         for number in range(self.outputs):
             start_ear(&self.ears[number], &self.asked)
+            if self.asked.guided:
+                (<VoiceGuide>self.guiding[number]).reset()
             memset(self.ears[number].y_re, 0, self.asked.bins * sizeof(float))
             memset(self.ears[number].y_im, 0, self.asked.bins * sizeof(float))
         self.step = self.steps

@@ -32,7 +32,7 @@ class Tuning:
     colour_anchor: float  # seconds of sound that no deformation counts for
     noise_scale: float  # at a strength of one
     trust: float  # a factor on the a priori signal-to-noise ratio
-    clean_db: float  # peaks this far above the gaps are a sign of no noise
+    clean_db: float  # without a guide, peaks this far above the gaps are a sign of no noise
     shape_s: float  # the memory of the moments behind rho
 
 
@@ -104,6 +104,9 @@ def taught_models(paths: Sequence[Path], values: Mapping[str, Any]) -> list[Mode
     return teach(paths or TARGETS[values["target"]].built_in, trainer(values))
 
 
+WITH_NMF = "nmf", "guide"  # of the choices for noise_from
+
+
 class Bases(NamedTuple):
     """The kernel's dictionary (snmf.h). Each sums to one; they have no bins if there is no NMF."""
 
@@ -118,7 +121,7 @@ class Bases(NamedTuple):
 def bases_for(setup: Setup, stft: Stft) -> Bases:
     taught, follower = np.zeros((1, 0), np.float32), None
     grid = Grid(setup.rate / stft.size, stft.bins, setup["window_ms"])
-    if setup["noise_from"] == "nmf":
+    if setup["noise_from"] in WITH_NMF:
         models = taught_models(setup["teach"], setup.values)
         taught = bases_of(models, grid.window_ms, grid.bin_hz, grid.bins)
     seeds, notes = np.ones(len(taught), bool), taught[:0]

@@ -1,15 +1,20 @@
 from dataclasses import asdict
 
 from streamsep._native.dsp.instant import InstantStft
+from streamsep._native.dsp.slack import SlackStft
 from streamsep._native.dsp.stft import Stft, low_delay_windows
+from streamsep._native.guide.voice import VoiceGuide
 from streamsep._native.nodes.mmse_stsa import MmseStsa
 from streamsep.errors import StreamsepError
+from streamsep.learn import guides
 from streamsep.nodes._ensemble import MONOPHONY
-from streamsep.nodes._targets import TARGETS, bases_for, trainer
+from streamsep.nodes._targets import TARGETS, WITH_NMF, bases_for, trainer
 from streamsep.nodes.table import TEACH, NodeType, Param, Setup
 
 _SHORTEST_SPAN_MS = 2
 _INSTANT_FILTER_MS = 4
+_GUIDED_WINDOWS_MS = 24, 48
+_SLACK_FROM_MS = 24  # of such a latency, a guide gets an eighth to work in
 
 
 def _fixed(name: str, default: float, text: str, unit: str, low: float, high: float) -> Param:
@@ -79,10 +84,12 @@ PARAMS = [
     ),
     Param(
         "noise_from",
-        "nmf",
-        "Supervised NMF, the speech-presence tracker, or only the `noise` port.",
+        "guide",
+        "Supervised NMF, the speech-presence tracker, only the `noise` port, or NMF and a network "
+        "that knows voices. That needs speech as the target and a window of 24 to 48 ms; otherwise "
+        "NMF works alone.",
         "choice",
-        choices=("nmf", "tracker", "port"),
+        choices=("nmf", "tracker", "port", "guide"),
         live=False,
     ),
     Param(
@@ -128,7 +135,18 @@ PARAMS = [
 def _build(setup: Setup) -> MmseStsa:
     _check_sources(setup)
     stft, target = _stft(setup), TARGETS[setup["target"]]
-    return MmseStsa(setup, stft, asdict(target.tuning), bases_for(setup, stft))
+    bases = bases_for(setup, stft)
+    voices = [
+        VoiceGuide(setup.rate, stft, guides.network("voice"))
+        for _ in range(setup.channels if _is_guided(setup) else 0)
+    ]
+    return MmseStsa(setup, stft, asdict(target.tuning), bases, voices)
+
+
+def _is_guided(setup: Setup) -> bool:
+    shortest, longest = _GUIDED_WINDOWS_MS
+    suited = setup["target"] == "speech" and shortest <= setup["window_ms"] <= longest
+    return suited and setup["noise_from"] == "guide"
 
 
 def _check_sources(setup: Setup) -> None:
@@ -139,7 +157,7 @@ def _check_sources(setup: Setup) -> None:
         )
     if setup["noise_from"] == "port" and not port:
         raise StreamsepError("noise_from is 'port', but nothing is wired to it; add `noise: NODE`")
-    if setup["noise_from"] != "nmf" and setup["teach"]:
+    if setup["noise_from"] not in WITH_NMF and setup["teach"]:
         raise StreamsepError("only NMF can be taught; set noise_from to 'nmf', or teach nothing")
 
 
@@ -147,9 +165,13 @@ def _stft(setup: Setup) -> Stft:
     window = setup.frames(setup["window_ms"])
     if setup["latency_ms"] < _SHORTEST_SPAN_MS and not setup["spread"]:
         return _instant_stft(setup, window)
-    span = min(window, setup.frames(max(setup["latency_ms"], _SHORTEST_SPAN_MS)))
-    analysis, synthesis = low_delay_windows(window, span)
-    hop = min(setup.frames(setup["hop_ms"]), span // 2)
+    latency = min(window, setup.frames(max(setup["latency_ms"], _SHORTEST_SPAN_MS)))
+    roomy = _is_guided(setup) and latency >= setup.frames(_SLACK_FROM_MS) and not setup["spread"]
+    slack = min(latency // 8, setup.frames(setup["hop_ms"]) // 2) if roomy else 0
+    analysis, synthesis = low_delay_windows(window, latency - slack)
+    hop = min(setup.frames(setup["hop_ms"]), (latency - slack) // 2)
+    if slack:
+        return SlackStft(setup.inputs, setup.channels, analysis, hop, synthesis, slack)
     return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
 
 

@@ -7,10 +7,12 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 import streamsep
+from streamsep.learn import guides
 from streamsep.learn.model import load_model
 from streamsep.learn.target import SPEECH_MODEL, bases_of, random_bases
 from streamsep.nodes._targets import TARGETS
 from tests.reference import mmse_stsa as reference
+from tests.reference import voice
 from tests.support import RATE, aligned, noise, si_sdr, speech
 
 WINDOW = np.sin(np.pi * (np.arange(512) + 0.5) / 512)
@@ -60,19 +62,43 @@ def test_noise_from_the_tracker():
     assert agreement_db(gains, noise_from="tracker", prior="fixed", rho=0.5) > 50
 
 
-def test_noise_from_supervised_nmf():
-    tuning, settings = SPEECH.tuning, {"selectivity": 0.15, "iterations": 8, "adapt_s": 3}
+SETTINGS = {"selectivity": 0.15, "iterations": 8, "adapt_s": 3, "prior": "fixed", "free_bases": 31}
+LOW = POWERS[:, :256]  # what the bases cover
+
+
+def fits():
     taught = bases_of([load_model(SPEECH_MODEL)], 32, 31.25, 257).astype(float)
     cost = np.linalg.norm(taught, axis=1) ** SPEECH.peak_cost
     bases = taught, random_bases(31, 256).astype(float), cost / cost.mean()
-    powers, steady = POWERS[:, :256], STEADY[:, :256]
-    fits = reference.supervised_nmf(
-        powers, steady, HOP_S / LEVELS, *bases, tuning, HOP_S, **settings
+    return reference.supervised_nmf(
+        LOW, STEADY[:, :256], HOP_S / LEVELS, *bases, SPEECH.tuning, HOP_S, **SETTINGS
     )
-    target, rest = np.array(list(fits)).swapaxes(0, 1) ** 2
-    usual = reference.usual_share(powers / LEVELS[:, None] ** 2, target, rest, HOP_S)
+
+
+def apportioned(magnitudes):
+    """The noises and guesses of the frames so far."""
+    tuning, (target, rest) = SPEECH.tuning, np.array(magnitudes).swapaxes(0, 1) ** 2
+    powers, steady, levels = (x[: len(target)] for x in (LOW, STEADY[:, :256], LEVELS))
+    usual = reference.usual_share(powers / levels[:, None] ** 2, target, rest, HOP_S)
     rest = (rest + tuning.steady_weight * steady) * tuning.noise_scale * usual**0.25
-    noises, guesses = reference.apportion(powers, target, rest)
-    gains = reference.gains(powers, noises, 1, ALPHA, FLOOR, guesses, tuning.trust)
-    gains = np.pad(gains, [(0, 0), (0, 1)])
-    assert agreement_db(gains, prior="fixed", free_bases=31, **settings) > 40
+    return reference.apportion(powers, target, rest)
+
+
+def test_noise_from_supervised_nmf():
+    noises, guesses = apportioned(list(fits()))
+    gains = reference.gains(LOW, noises, 1, ALPHA, FLOOR, guesses, SPEECH.tuning.trust)
+    assert agreement_db(np.pad(gains, [(0, 0), (0, 1)]), noise_from="nmf", **SETTINGS) > 40
+
+
+def test_the_guide_with_the_vote_of_the_nmf():
+    arrays, hertz = load_model(guides.path_of("voice")).arrays, np.arange(257) * 31.25
+    fitting, magnitudes, odds, share = fits(), [], [], None
+    for heard, guided in zip(
+        LOW**0.5, voice.log_odds(arrays, analyse(MIX), hertz, HOP_S), strict=True
+    ):
+        magnitudes.append(fitting.send(share))
+        odds.append(reference.voted(guided[:256], apportioned(magnitudes)[1][-1]))
+        share = (heard / (1 + odds[-1])).sum() / heard.sum()
+    gains = reference.gains(LOW, LOW / (1 + np.array(odds)), 1, ALPHA**4, FLOOR, odds)
+    # With `spread` there is no slack, so the frames are those of the other tests.
+    assert agreement_db(np.pad(gains, [(0, 0), (0, 1)]), spread=True, **SETTINGS) > 40

@@ -86,7 +86,8 @@ def unit(rows):
 
 
 def supervised_nmf(powers, steadies, weights, taught, free, cost, tuning, hop_s, **settings):
-    """(19) and (20), online. Yields each frame's magnitudes of the target and of the rest."""
+    """(19) and (20), online. Yields each frame's magnitudes of the target and of the rest,
+    and learns by the share of noise that is sent back, if any."""
     count, start, as_taught = len(taught), free, taught.copy()
     h, habit = np.zeros(count + len(free) + 1), np.full(count, 1 / count)
     found = expected = turn = before = due = 0
@@ -103,9 +104,9 @@ def supervised_nmf(powers, steadies, weights, taught, free, cost, tuning, hop_s,
         for _ in range(settings["iterations"]):
             h = (h * (w @ (heard / (h @ w))) + pull) / divisor
         target, rest = h[:count] @ w[:count], h[count:] @ w[count:]
-        yield target, rest
+        told = yield target, rest
 
-        ratio, share = heard / (target + rest), h[count:].sum() / h.sum()
+        ratio, share = heard / (target + rest), told or h[count:].sum() / h.sum()
         habit -= np.expm1(-hop_s / 3) * (1 - share) * (0.9 * unit(h[:count]) + 0.1 / count - habit)
         active -= np.expm1(-hop_s / 3) * (weight * h[count:-1] - active)
         company -= np.expm1(-hop_s / 3) * (weight * h[count:-1] * (1 - share) - company)
@@ -134,3 +135,9 @@ def usual_share(powers, target, rest, hop_s):
     share = rest / (rest + target)
     noise, kept = (running_mean(powers * x**2, 2 / hop_s, True) for x in (share, 1 - share))
     return np.vstack([np.ones(powers.shape[1]), (noise / (noise + kept))[:-1]])
+
+
+def voted(guides, theirs):
+    """The odds of the target, from the guide's log odds and the NMF's odds."""
+    doubt = 4 * special.expit(guides) * special.expit(-guides)
+    return np.exp(guides + 0.25 * doubt * (np.log(theirs).clip(-8, 8) - guides))

@@ -45,9 +45,11 @@ def filtered(sound: Sound, response: NDArray[np.inexact]) -> Sound:
     return fft.irfft(fft.rfft(sound) * response, len(sound))
 
 
-def reverberation(random: Random, frames: int, direct_db: float) -> NDArray[np.complex64]:
+def reverberation(
+    random: Random, frames: int, direct_db: float, longest_s: float = 0.9
+) -> NDArray[np.complex64]:
     """A room's response, whose direct sound is so far above the rest."""
-    rt60 = between(random, 0.12, 0.9)
+    rt60 = between(random, longest_s / 7.5, longest_s)
     seconds = np.arange(int(rt60 * RATE), dtype=np.float32) / RATE
     dense = random.random(len(seconds)) < (seconds / random.uniform(0.02, 0.08)) ** 2
     tail = white(random, len(seconds)) * dense * np.exp(-6.9 * seconds / rt60)

@@ -14,6 +14,7 @@ from tools.train.shaping import (
     passband,
     reverberation,
     turns,
+    wandering,
     white,
 )
 from tools.train.voices import voice
@@ -47,6 +48,13 @@ class Scenes:
             [random.uniform(-4, 12), random.uniform(12, 30), random.uniform(35, 70)],
             p=[0.68, 0.23, 0.09],
         )
+        if ratio_db > 30 and random.random() < 0.5:  # a clean recording keeps its breath and rumble
+            rumble = filtered(
+                white(random, frames), passband(frames, 3, between(random, 12, 45), 8)
+            )
+            wanted += levelled(rumble * np.exp(wandering(random, frames, 4))) * between(
+                random, 0.03, 0.4
+            )
         mix = wanted + levelled(rest) * float(10 ** (-ratio_db / 20))
         if random.random() < 0.2:
             mix, wanted = self._mishap(mix, wanted)
@@ -60,11 +68,14 @@ class Scenes:
     def _voice(self) -> Sound:
         random, frames = self.random, self.frames
         response = colour(random, frames, random.choice([1, 3, 5]), random.choice([4, 8, 16]))
-        if random.random() < 0.3:
+        spoken = random.random() < SPOKEN
+        if not spoken and random.random() < 0.35:  # singers like halls, and studios add them
+            response = response * reverberation(random, frames, random.uniform(2, 16), 3.5)
+        elif random.random() < 0.3:
             response = response * reverberation(random, frames, random.uniform(-2, 18))
         if random.random() < 0.15:
             response = response * passband(frames, 100, between(random, 3400, 7800), 60)
-        return levelled(filtered(voice(random, self.corpus, frames, SPOKEN), response))
+        return levelled(filtered(voice(random, self.corpus, frames, spoken), response))
 
     def _mishap(self, mix: Sound, wanted: Sound) -> tuple[Sound, Sound]:
         random, frames = self.random, self.frames
