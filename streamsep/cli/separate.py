@@ -42,7 +42,7 @@ def separate(
     from streamsep.files.reading import samples_of
     from streamsep.learn.lesson import audio_files
     from streamsep.memory import in_words
-    from streamsep.offline.input_check import BY_DIRECTION
+    from streamsep.offline.input_check import by_direction
     from streamsep.offline.task import checked_task, find_method
 
     chosen = find_method(method)
@@ -62,7 +62,7 @@ def separate(
             print(f"{chosen.name} needs about {in_words(task.memory)} of memory", file=sys.stderr)
             samples = samples_of(audio)
             if chosen.inputs[0] > 1:
-                check = input_check(audio, BY_DIRECTION)
+                check = input_check(audio, by_direction(parse_settings(settings)))
                 check.look_at(samples)
                 check.finish()
             with progress(audio.path.name) as advance:

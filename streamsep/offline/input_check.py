@@ -1,6 +1,6 @@
 """Watches the input of a run or a file, and tells of each fault of its microphones once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,12 +61,8 @@ class Needs:
         return Needs(self.kinds - _OUT_OF_STEP - {Kind.UNRELATED}, self.as_first_hears)
 
 
-BY_DIRECTION = Needs(USELESS | _OUT_OF_STEP, as_first_hears=True)
-_NEEDS_OF_NODES = {
-    "spill": Needs(frozenset({Kind.COPY, Kind.LATE, Kind.TOGETHER})),
-    "ilrma": BY_DIRECTION,
-    "focus": Needs(BY_DIRECTION.kinds),
-}
+_BY_DIRECTION = USELESS | _OUT_OF_STEP
+_BY_LEVEL = frozenset({Kind.COPY, Kind.LATE, Kind.TOGETHER})
 
 
 @dataclass(frozen=True)
@@ -82,6 +78,11 @@ LIVE = Manner("input", _LIVE_REMEDIES, 1.2, (4, 10, 30), Needs(_PLAIN))
 FILE = Manner("channel", _FILE_REMEDIES, 10, (30,), Needs(frozenset()))
 
 
+def by_direction(settings: Container[str]) -> Needs:
+    """Of ILRMA, given the names of what was set."""
+    return Needs(_BY_DIRECTION, as_first_hears="reference" not in settings)
+
+
 def needs_of(preset: Preset, manner: Manner) -> Needs:
     """A preset that picks or rewires channels before it compares them may know their faults."""
 
@@ -90,11 +91,14 @@ def needs_of(preset: Preset, manner: Manner) -> Needs:
         whole = not others and not first.channel
         return whole and (first.node == INPUT or reads_input(preset.nodes[first.node]))
 
-    types = {spec.type.name for spec in preset.nodes.values() if reads_input(spec)}
-    needs = next((n for name, n in _NEEDS_OF_NODES.items() if name in types), manner.otherwise)
-    if needs is BY_DIRECTION and preset.name in _FOR_TALKERS:
-        return Needs(needs.kinds | {Kind.CLOSE}, needs.as_first_hears)
-    return needs
+    specs = {spec.type.name: spec for spec in preset.nodes.values() if reads_input(spec)}
+    if "spill" in specs:
+        return Needs(_BY_LEVEL)
+    if "ilrma" in specs:
+        needs = by_direction(specs["ilrma"].settings)
+        close = {Kind.CLOSE} if preset.name in _FOR_TALKERS else set()
+        return Needs(needs.kinds | close, needs.as_first_hears)
+    return Needs(_BY_DIRECTION) if "focus" in specs else manner.otherwise
 
 
 class InputCheck:

@@ -115,6 +115,11 @@ def test_a_preset_that_compares_nothing_or_rewires_is_left_alone():
     assert told(LEFT, LATE, preset={"nodes": {"a": {"type": "include", "preset": "array"}}})
 
 
+def test_no_stand_in_is_named_for_a_microphone_that_is_not_the_reference():
+    (report,) = told(0 * LEFT, MIX, preset={"nodes": {"a": {"type": "ilrma", "reference": 3}}})
+    assert report.startswith("1 is dead (silent while 2 has sound);")
+
+
 def test_live_silence_is_told():
     (report,) = told(0 * MIX, manner=LIVE)
     assert "muted" in report
