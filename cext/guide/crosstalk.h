@@ -46,6 +46,7 @@ typedef struct {
     int mics, newest;
     int bins; /* as many of PATH_BINS as the sample rate has */
     PathTuning tuning;
+    float decay[PATH_TAPS]; /* of the doubts, at each tap */
     void *weights; /* [to][from, other than that][tap][its bins] */
     Row *sources;  /* [from][frame], a ring */
 } Crosstalk;
@@ -74,9 +75,11 @@ INLINE Row *source_of(const Crosstalk *c, int from, int tap) {
 INLINE void crosstalk_start(Crosstalk *c) {
     Weight *w = c->weights;
     memset(c->sources, 0, c->mics * PATH_FRAMES * sizeof(Row));
+    for (int tap = 0; tap < PATH_TAPS; tap++)
+        c->decay[tap] = powf(c->tuning.doubt_decay, TAPS[tap].lag);
     for (int path = 0; path < c->mics * (c->mics - 1); path++)
         for (int tap = 0; tap < PATH_TAPS; tap++) {
-            vec doubt = splat(c->tuning.first_doubt * powf(c->tuning.doubt_decay, TAPS[tap].lag));
+            vec doubt = splat(c->tuning.first_doubt * c->decay[tap]);
             for (int f = 0; f < tap_bins(c, tap); f += LANES) *w++ = (Weight){{0}, {0}, doubt};
         }
 }
@@ -110,8 +113,7 @@ INLINE void crosstalk_learn(Crosstalk *c, int to, const Row *miss, const float *
     float step[PATH_BINS], sway[PATH_BINS], least[PATH_TAPS];
     for (int f = 0; f < c->bins; f++)
         step[f] = t->step / variance[f], sway[f] = t->sway + t->sway_per_bin * f;
-    for (int tap = 0; tap < PATH_TAPS; tap++)
-        least[tap] = t->least_doubt * powf(t->doubt_decay, TAPS[tap].lag);
+    for (int tap = 0; tap < PATH_TAPS; tap++) least[tap] = t->least_doubt * c->decay[tap];
     Weight *w = weights_to(c, to);
     for (int from = 0; from < c->mics; from++)
         for (int tap = 0; tap < PATH_TAPS && from != to; tap++) {

@@ -57,12 +57,13 @@ def separate(
     inputs = [*paths_among(names), *(file for path in teach or () for file in audio_files(path))]
     with open_inputs(names, align) as opened, rereadable(opened) as audio:
         rate, shape = audio.samplerate, (audio.frames, audio.channels)
-        task = checked_task(chosen, rate, shape, sources, parse_settings(settings), teach or ())
+        values = parse_settings(settings)
+        task = checked_task(chosen, rate, shape, sources, values, teach or ())
         with open_output(target, audio, task.outputs, inputs, bits, stems) as output:
             print(f"{chosen.name} needs about {in_words(task.memory)} of memory", file=sys.stderr)
             samples = samples_of(audio)
             if chosen.inputs[0] > 1:
-                check = input_check(audio, by_direction(parse_settings(settings)))
+                check = input_check(audio, by_direction(values))
                 check.look_at(samples)
                 check.finish()
             with progress(audio.path.name) as advance:
