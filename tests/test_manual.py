@@ -18,7 +18,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name
+    "page", [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda page: page.name
 )
 def test_the_links(page):
     for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
@@ -37,7 +37,7 @@ def test_the_python_examples():
 
 
 def test_the_stereo_duet(write_preset, tmp_path):
-    path = write_preset(blocks("duets.md", "yaml")[0])
+    path = write_preset(blocks("methods/duets.md", "yaml")[0])
     processor = streamsep.load(path, 16000, teach=write_scales(tmp_path))
     assert (processor.inputs, processor.outputs) == (2, 3)
 

@@ -1,1 +1,1 @@
-"""Makes the guides that ship in the package. docs/guides.md has the commands."""
+"""Makes the guides that ship in the package. docs/methods/guides.md has the commands."""
