@@ -46,8 +46,8 @@ def render(
     from streamsep.learn.teach import progress_shown
     from streamsep.offline.input_check import FILE, needs_of
     from streamsep.offline.plot import Spectrogram, check_plot, draw
-    from streamsep.offline.polarity import mono_mixers
     from streamsep.offline.rendering import rendered
+    from streamsep.preset.mixers import mono_mixers
     from streamsep.preset.plan import Graph
 
     described = chosen_preset(preset, settings, teach)

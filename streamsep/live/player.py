@@ -18,8 +18,8 @@ from streamsep.live.programs import Program
 from streamsep.live.switcher import GraphSwitcher, StreamFormat, graph_on, slow_to_rebuild
 from streamsep.nodes.mix import turn_over
 from streamsep.nodes.table import Param
-from streamsep.offline.polarity import mono_mixers
 from streamsep.preset.instance import Instance
+from streamsep.preset.mixers import mono_mixers
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import INPUT
 from streamsep.workers import Report, Worker

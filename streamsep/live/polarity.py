@@ -9,7 +9,7 @@ from streamsep.devices.device import Side
 from streamsep.files.mixdown import polarities
 from streamsep.live.player import PresetPlayer
 from streamsep.live.tap import Listener
-from streamsep.offline.polarity import mono_mixers
+from streamsep.preset.mixers import mono_mixers
 from streamsep.workers import Report
 
 Turn = Callable[[Sequence[int]], None]  # turns these channels over, counted from 0
