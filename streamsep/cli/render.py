@@ -44,7 +44,7 @@ def render(
     from streamsep.control.mapping import read_bindings
     from streamsep.files.reading import blocks_of
     from streamsep.learn.teach import progress_shown
-    from streamsep.offline.input_check import FILE, needs_of
+    from streamsep.offline.input_check import FILE, concerns_of
     from streamsep.offline.plot import Spectrogram, check_plot, draw
     from streamsep.offline.rendering import rendered
     from streamsep.preset.mixers import mono_mixers
@@ -65,8 +65,8 @@ def render(
         blocks = blocks_of(audio, block)
         if mono_mixers(graph):
             blocks = upright(blocks, audio)
-        if (needs := needs_of(described, FILE)).kinds:
-            blocks = input_check(audio, needs).passing(blocks)
+        if (concerns := concerns_of(described, FILE)).kinds:
+            blocks = input_check(audio, concerns).passing(blocks)
         if plot:
             before, after = (Spectrogram(rate, n, audio.frames) for n in (audio.channels, outputs))
             pieces = after.passing(rendered(graph, before.passing(blocks), cues))

@@ -14,7 +14,7 @@ from streamsep.files.reading import open_audio, samples_of
 from streamsep.files.source import Blocks, Source
 from streamsep.files.writing import Target, create_audio, send_audio
 from streamsep.offline.aligning import AlignedSource, aligned, findings
-from streamsep.offline.input_check import FILE, InputCheck, Needs
+from streamsep.offline.input_check import FILE, Concerns, InputCheck
 
 _PIPE = "-"
 _EXCERPT_S = 30
@@ -40,9 +40,9 @@ def open_inputs(names: Sequence[str], align: bool) -> Iterator[Source]:
         yield recording
 
 
-def input_check(source: Source, needs: Needs) -> InputCheck:
-    needs = needs.once_aligned() if isinstance(source, AlignedSource) else needs
-    return InputCheck(source.samplerate, range(source.channels), needs, FILE, warn)
+def input_check(source: Source, concerns: Concerns) -> InputCheck:
+    concerns = concerns.once_aligned() if isinstance(source, AlignedSource) else concerns
+    return InputCheck(source.samplerate, range(source.channels), concerns, FILE, warn)
 
 
 def upright(blocks: Blocks, source: Source) -> Blocks:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from streamsep.live.player import PresetPlayer
 from streamsep.live.priorities import DISPLAY_NICENESS
-from streamsep.offline.input_check import LIVE, InputCheck, needs_of
+from streamsep.offline.input_check import LIVE, InputCheck, concerns_of
 from streamsep.offline.microphones import Audio
 from streamsep.system import priority
 from streamsep.workers import Report, Worker
@@ -20,8 +20,8 @@ class Inspection:
 
     def __init__(self, player: PresetPlayer, input_channels: Sequence[int], report: Report) -> None:
         self._player, self._ranked = player, False
-        needs = needs_of(player.graph.preset, LIVE)
-        self._check = InputCheck(player.format.rate, input_channels, needs, LIVE, report)
+        concerns = concerns_of(player.graph.preset, LIVE)
+        self._check = InputCheck(player.format.rate, input_channels, concerns, LIVE, report)
         self._blocks: deque[Audio] = deque(maxlen=_BACKLOG)
         self._worker = Worker("input check", self._look, _LOOK_S, report)
 
@@ -35,6 +35,6 @@ class Inspection:
         if not self._ranked:
             self._ranked = True
             priority.step_back(threading.get_native_id(), DISPLAY_NICENESS)
-        self._check.needs = needs_of(self._player.graph.preset, LIVE)
+        self._check.concerns = concerns_of(self._player.graph.preset, LIVE)
         while self._blocks:
             self._check.look_at(self._blocks.popleft())

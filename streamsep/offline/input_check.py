@@ -50,15 +50,15 @@ _FILE_REMEDIES = {
 
 
 @dataclass(frozen=True)
-class Needs:
+class Concerns:
     """The faults that matter to what is done with the input."""
 
     kinds: frozenset[Kind]
     as_first_hears: bool = False  # the outputs are the sources at the first live microphone
 
-    def once_aligned(self) -> "Needs":
+    def once_aligned(self) -> "Concerns":
         """Aligning has mended some faults, and told of unrelated tracks."""
-        return Needs(self.kinds - _OUT_OF_STEP - {Kind.UNRELATED}, self.as_first_hears)
+        return Concerns(self.kinds - _OUT_OF_STEP - {Kind.UNRELATED}, self.as_first_hears)
 
 
 _BY_DIRECTION = USELESS | _OUT_OF_STEP
@@ -71,19 +71,19 @@ class Manner:
     remedies: dict[Kind, str]
     patience_s: float  # of sound, for which a channel must be dead or a copy
     looks_s: Sequence[float]  # an excerpt is examined at these lengths
-    otherwise: Needs  # of a preset that does not compare its microphones
+    otherwise: Concerns  # of a preset that does not compare its microphones
 
 
-LIVE = Manner("input", _LIVE_REMEDIES, 1.2, (4, 10, 30), Needs(_PLAIN))
-FILE = Manner("channel", _FILE_REMEDIES, 10, (30,), Needs(frozenset()))
+LIVE = Manner("input", _LIVE_REMEDIES, 1.2, (4, 10, 30), Concerns(_PLAIN))
+FILE = Manner("channel", _FILE_REMEDIES, 10, (30,), Concerns(frozenset()))
 
 
-def by_direction(settings: Container[str]) -> Needs:
+def by_direction(settings: Container[str]) -> Concerns:
     """Of ILRMA, given the names of what was set."""
-    return Needs(_BY_DIRECTION, as_first_hears="reference" not in settings)
+    return Concerns(_BY_DIRECTION, as_first_hears="reference" not in settings)
 
 
-def needs_of(preset: Preset, manner: Manner) -> Needs:
+def concerns_of(preset: Preset, manner: Manner) -> Concerns:
     """A preset that picks or rewires channels before it compares them may know their faults."""
 
     def reads_input(spec: NodeSpec) -> bool:
@@ -93,21 +93,26 @@ def needs_of(preset: Preset, manner: Manner) -> Needs:
 
     specs = {spec.type.name: spec for spec in preset.nodes.values() if reads_input(spec)}
     if "spill" in specs:
-        return Needs(_BY_LEVEL)
+        return Concerns(_BY_LEVEL)
     if "ilrma" in specs:
-        needs = by_direction(specs["ilrma"].settings)
+        concerns = by_direction(specs["ilrma"].settings)
         close = {Kind.CLOSE} if preset.name in _FOR_TALKERS else set()
-        return Needs(needs.kinds | close, needs.as_first_hears)
-    return Needs(_BY_DIRECTION) if "focus" in specs else manner.otherwise
+        return Concerns(concerns.kinds | close, concerns.as_first_hears)
+    return Concerns(_BY_DIRECTION) if "focus" in specs else manner.otherwise
 
 
 class InputCheck:
-    """`input_channels` are the device's or the file's, counted from 0. `needs` may be replaced."""
+    """`input_channels` are the source's own, counted from 0. `concerns` may be replaced."""
 
     def __init__(
-        self, rate: int, input_channels: Sequence[int], needs: Needs, manner: Manner, report: Report
+        self,
+        rate: int,
+        input_channels: Sequence[int],
+        concerns: Concerns,
+        manner: Manner,
+        report: Report,
     ) -> None:
-        self.needs, self._manner, self._report = needs, manner, report
+        self.concerns, self._manner, self._report = concerns, manner, report
         self._names = [f"{manner.word} {k + 1}" for k in input_channels]
         self._step = thinning(rate)
         self._rate = rate // self._step
@@ -158,7 +163,7 @@ class InputCheck:
         looks = [_windows(seconds) for seconds in self._manner.looks_s]
         due = self._heard % _windows(_ROUND_S) < looks[-1]
         self._heard += 1
-        if not (due and self.needs.kinds - _PLAIN):
+        if not (due and self.concerns.kinds - _PLAIN):
             self._excerpt = []
             return
         self._excerpt.append(window)
@@ -166,14 +171,14 @@ class InputCheck:
             self._examine()
 
     def _examine(self) -> None:
-        if self._excerpt and self.needs.kinds:
+        if self._excerpt and self.concerns.kinds:
             for fault in examine(np.concatenate(self._excerpt), self._rate):
                 self._tell(fault)
 
     def _tell(self, fault: Fault) -> None:
         kind, channel = fault.kind, 0 if fault.kind is Kind.CLOSE else fault.channel
         alike = USELESS if kind in USELESS - _PLAIN else {kind}
-        if kind not in self.needs.kinds or any((each, channel) in self._told for each in alike):
+        if kind not in self.concerns.kinds or any((each, channel) in self._told for each in alike):
             return
         self._told.add((kind, channel))
         if sum(told is kind for told, _ in self._told) <= _MOST_OF_A_KIND:
@@ -186,7 +191,7 @@ class InputCheck:
             return "the microphones seem to stand together; use the preset `two-talkers` or `array`"
         name, other = self._names[fault.channel], self._names[fault.other]
         text = f"{name} is {fault.problem(other)}"
-        if fault.kind is Kind.DEAD and fault.channel == 0 and self.needs.as_first_hears:
+        if fault.kind is Kind.DEAD and fault.channel == 0 and self.concerns.as_first_hears:
             text += f", so the outputs are as {other} hears them"
         return f"{text}; {self._manner.remedies[fault.kind]}"
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from streamsep.offline.input_check import FILE, LIVE, InputCheck, needs_of
+from streamsep.offline.input_check import FILE, LIVE, InputCheck, concerns_of
 from streamsep.preset.description import read_preset
 from tests.guide import test_podcast as podcast
 from tests.offline.recorders import recorded, taking_turns
@@ -23,8 +23,8 @@ both_ways = pytest.mark.parametrize("manner", [LIVE, FILE], ids=["live", "file"]
 def told(*channels, preset="two-talkers", manner=FILE, rate=RATE):
     """Without the word for a channel. Live, nothing may wait for the end."""
     reports, audio = [], np.column_stack(channels).astype(np.float32)
-    needs = needs_of(read_preset(preset), manner)
-    check = InputCheck(rate, range(audio.shape[1]), needs, manner, reports.append)
+    concerns = concerns_of(read_preset(preset), manner)
+    check = InputCheck(rate, range(audio.shape[1]), concerns, manner, reports.append)
     for block in np.array_split(audio, 37):
         check.look_at(block)
     if manner is FILE:
