@@ -1,4 +1,4 @@
 .PHONY: reference
 
-reference: build  ## write docs/nodes.md and the JSON Schema from the node tables
+reference: build  ## write docs/nodes.md, docs/midi-maps.md and the JSON Schema
 	$(BIN)/python tools/reference.py

@@ -17,11 +17,11 @@ def warn(message: str) -> None:
     print_notice(f"warning: {message}")
 
 
-def print_table(rows: Sequence[Sequence[object]]) -> None:
+def print_table(rows: Sequence[Sequence[object]], margin: str = "") -> None:
     cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+        print(margin + "  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def print_report(report: Mapping[str, Any], as_json: bool) -> None:

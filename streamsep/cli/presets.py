@@ -8,7 +8,8 @@ from streamsep.errors import StreamsepError, suggest
 
 def presets(
     name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="Print this one, to start from.")
+        str | None,
+        typer.Argument(metavar="NAME", help="Print this one and its MIDI map, to start from."),
     ] = None,
 ) -> None:
     """List the built-in presets."""
@@ -21,6 +22,7 @@ def presets(
             hint = suggest(name, builtin_presets())
             raise StreamsepError(f"no built-in preset is called {name!r}; {hint}")
         print(find_preset(name).read_text("utf-8"), end="")
+        _print_midi_map(name)
         return
     rows = [("PRESET", "INPUTS", "")]
     for preset in map(read_preset, builtin_presets()):
@@ -28,3 +30,12 @@ def presets(
         inputs = "any" if most == MAX_CHANNELS else "-".join(map(str, sorted({least, most})))
         rows.append((preset.name, inputs, preset.description))
     print_table(rows)
+
+
+def _print_midi_map(name: str) -> None:
+    """As comments, so that all that is printed is still a preset."""
+    from streamsep.cli.midi_map import COLUMNS, midi_rows
+    from streamsep.preset.description import read_preset
+
+    print(f"\n# The MIDI map of the built-in {name}. To change it, edit the list above.")
+    print_table([[title.upper() for title in COLUMNS], *midi_rows(read_preset(name))], "#   ")

@@ -6,8 +6,11 @@ import jsonschema
 import pytest
 import yaml
 
+from streamsep.cli.midi_map import all_bindings
 from streamsep.cli.schema import preset_schema
 from streamsep.hosting.registry import builtin_names, node_type
+from streamsep.preset.description import read_preset
+from streamsep.preset.draft import Draft
 from streamsep.preset.library import builtin_presets
 
 
@@ -42,6 +45,32 @@ def test_presets_lists_them_and_prints_one_to_start_from(cli):
     assert listed == list(builtin_presets())
     text = cli("presets", "passthrough").stdout
     assert "latency_ms" in cli("check", "/dev/stdin", input=text).stdout
+
+
+def test_a_printed_preset_ends_in_its_midi_map(cli):
+    text = cli("presets", "podcast").stdout
+    rows = [" ".join(line.split()) for line in text.splitlines()]
+    assert "# cc 1 split.floor_db 0 to -60 dB" in rows
+    assert "# cc 117 mix.mute8 off, on" in rows
+    assert yaml.safe_load(text) == yaml.safe_load(builtin_presets()["podcast"].read_text("utf-8"))
+
+
+def test_a_printed_preset_can_learn_a_control(cli, write_preset):
+    path = write_preset(cli("presets", "passthrough").stdout)
+    draft = Draft(path)
+    draft.append("midi", {"cc": 9, "param": "level.mute"})
+    draft.save(path)
+    assert list(map(str, all_bindings(read_preset(path)))) == ["cc 7", "cc 9"]
+
+
+@pytest.mark.parametrize("name", builtin_presets())
+def test_a_built_in_map_gives_each_control_one_job(name):
+    bindings = all_bindings(read_preset(name))
+    controls = {binding.control for binding in bindings}
+    assert len(controls) == len({binding.address for binding in bindings}) == len(bindings) > 0
+    # Bank select, data entry, the low bytes of 14-bit pairs, NRPN and the mode messages.
+    reserved = {0, 6, *range(32, 64), *range(96, 102), *range(120, 128)}
+    assert not reserved & {control.number for control in controls}
 
 
 def test_nodes_lists_the_types_and_their_tables(cli):
