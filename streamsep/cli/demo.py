@@ -23,12 +23,16 @@ def demo(
     preset: Annotated[
         str, typer.Option(metavar="NAME", help="two-talkers, or headset on a turning head.")
     ] = "two-talkers",
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Draw the sound, before and after.")
+    ] = None,
 ) -> None:
     """Put two sounds in a simulated room and separate them. Needs no sound card."""
     import numpy as np
 
     from streamsep.files.writing import create_audio
     from streamsep.offline.demos import DEMOS, RATE, SECONDS
+    from streamsep.offline.plot import check_plot, draw_comparisons
     from streamsep.offline.scene import babble
     from streamsep.offline.scoring import lag
     from streamsep.processor import load
@@ -37,6 +41,8 @@ def demo(
         raise StreamsepError(f"there is no demo of {quoted(preset)}; {suggest(preset, DEMOS)}")
     if files and len(files) != 2:
         raise StreamsepError(f"the demo takes two files or none, not {len(files)}")
+    if plot:
+        check_plot(plot, files or ())
     chosen, frames = DEMOS[preset], SECONDS * RATE
     sounds = [_looped(path, RATE, SECONDS) for path in files or ()]
     images = chosen.place(sounds or [babble(hz, RATE, frames, hz) for hz in (120, 210)])
@@ -55,6 +61,8 @@ def demo(
     for name, audio in (("before.wav", before), ("after.wav", after)):
         with create_audio(folder / name, RATE, 2, files or ()) as target:
             target.write(audio)
+    if plot:
+        draw_comparisons(plot, chosen.compare(images, after), RATE)
 
     first, second = chosen.gains_db(images, after)
     print_table(

@@ -1,7 +1,8 @@
-"""Spectrograms of a render, before and after. Memory does not grow with the length."""
+"""Pictures of before and after: spectrograms of a render, and waveforms of a demo."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +11,29 @@ from streamsep.errors import StreamsepError
 from streamsep.files.saving import check_target, replacing
 from streamsep.stft import StreamAnalysis
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _FORMATS = ("png", "svg", "pdf")
 _COLUMNS = 800
 _MOST_CHANNELS = 8
 _WINDOW_S = 0.032
 _RANGE_DB = 80
+_WANTED, _UNWANTED = "#2b6cb0", "#ed7d14"  # blue and orange, which the colour-blind tell apart
+
+
+class Comparison(NamedTuple):
+    """One channel before and after, and what it would ideally hold."""
+
+    name: str
+    wanted: NDArray[np.floating]
+    before: NDArray[np.floating]
+    after: NDArray[np.floating]
 
 
 class Spectrogram:
-    """Mean power in at most _COLUMNS stretches of a signal that is `frames` long."""
+    """Mean power in at most _COLUMNS stretches of a signal that is `frames` long, so memory does
+    not grow with the length."""
 
     def __init__(self, rate: int, channels: int, frames: int) -> None:
         self.rate, self.seconds = rate, max(frames, 1) / rate
@@ -81,5 +96,40 @@ def draw(path: Path, title: str, before: Spectrogram, after: Spectrogram) -> Non
             )
             axes.set(title=f"{side} {row + 1}", xlabel="s", ylabel="kHz")
     figure.colorbar(image, ax=figure.axes, label="dBFS", aspect=40)
+    _save(figure, path)
+
+
+def draw_comparisons(path: Path, comparisons: Sequence[Comparison], rate: int) -> None:
+    """The wanted sound above the axis, and below it all that differs from that, on one scale."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 0.9 + 1.2 * len(comparisons)), layout="constrained")
+    grid = figure.subplots(len(comparisons), 2, sharex=True, sharey=True, squeeze=False)
+    for row, (name, wanted, *sides) in zip(grid, comparisons, strict=True):
+        above = _envelope(wanted)
+        seconds = np.linspace(0, len(wanted) / rate, len(above))
+        for axes, heard in zip(row, sides, strict=True):
+            axes.fill_between(seconds, above, color=_WANTED, linewidth=0)
+            axes.fill_between(seconds, -_envelope(heard - wanted), color=_UNWANTED, linewidth=0)
+            axes.set(yticks=[], xlim=(0, seconds[-1]))
+            axes.locator_params("x", integer=True, nbins=5)
+            axes.spines[["left", "top", "right"]].set_visible(False)
+        row[0].set_ylabel(name)
+    for top, bottom, title in zip(grid[0], grid[-1], ("Before", "After"), strict=True):
+        top.set_title(title)
+        bottom.set_xlabel("seconds")
+    legend = ("the voice that you want", "all else: the other voice, and any damage to this one")
+    figure.legend(
+        grid[0, 0].collections, legend, loc="outside lower center", ncols=2, frameon=False
+    )
+    _save(figure, path)
+
+
+def _envelope(samples: NDArray[np.floating]) -> NDArray[np.float64]:
+    """The RMS in each column of half a picture."""
+    return np.sqrt([np.mean(part**2) for part in np.array_split(samples, _COLUMNS // 2)])
+
+
+def _save(figure: "Figure", path: Path) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, format=path.suffix[1:].lower())

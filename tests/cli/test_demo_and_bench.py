@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import RATE, speech
+from streamsep.offline.demos import DEMOS, SECONDS
+from streamsep.offline.demos import RATE as DEMO_RATE
+from tests.support import RATE, noise, speech
 
 
 def figures(text):
@@ -14,7 +16,8 @@ def figures(text):
 
 
 def test_the_demo_separates_its_own_scene(cli, tmp_path):
-    gain, latency = figures(cli("demo", cwd=tmp_path).stdout)
+    gain, latency = figures(cli("demo", "--plot", "picture.png", cwd=tmp_path).stdout)
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
     declared = json.loads(cli("check", "two-talkers", "--json").stdout)["latency_ms"]
     assert gain > 6
     assert latency == pytest.approx(declared, abs=0.006)
@@ -44,3 +47,16 @@ def test_the_headset_demo_follows_a_turning_head(cli, tmp_path):
     assert gain > 5
     assert latency == pytest.approx(8, abs=0.3)
     assert "headset" in cli("demo", "--preset", "headsets", status=2).stderr
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_the_picture_compares_each_output_with_what_it_should_hold(name):
+    images = np.stack([noise(SECONDS * DEMO_RATE, 2, seed) for seed in (1, 2)])
+    half = SECONDS * DEMO_RATE // 2 + DEMO_RATE // 4
+    perfect = {
+        "two-talkers": images[::-1, :, 0].T,  # in the other order
+        "headset": np.concatenate([images[0, :half], images[1, half:]]),
+    }[name]
+    for comparison in DEMOS[name].compare(images, perfect):
+        assert np.array_equal(comparison.after, comparison.wanted)
+        assert np.std(comparison.before - comparison.wanted) == pytest.approx(0.1, rel=0.05)
