@@ -9,6 +9,7 @@ import streamsep
 from tests.instruments import write_scales
 
 DOCS = Path(__file__).parents[1] / "docs"
+PAGES = sorted([*DOCS.parent.glob("*.md"), *DOCS.rglob("*.md")])
 
 
 def blocks(page, language):
@@ -17,9 +18,7 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links(page):
     for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
@@ -37,7 +36,7 @@ def test_the_python_examples():
 
 
 def test_the_stereo_duet(write_preset, tmp_path):
-    path = write_preset(blocks("methods/duets.md", "yaml")[0])
+    path = write_preset(blocks("instrument.md", "yaml")[0])
     processor = streamsep.load(path, 16000, teach=write_scales(tmp_path))
     assert (processor.inputs, processor.outputs) == (2, 3)
 
