@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, interpolate, signal
 
-from tools.train.acoustics import HERTZ, SIZE, Room, Spectra, at_ears, colouring, random_head
 from tools.train.corpus import RATE, Corpus, Sound, excerpt
+from tools.train.ears.acoustics import HERTZ, SIZE, Room, Spectra, at_ears, colouring, random_head
 
 BLOCK = 2048  # samples between the poses of the head
 EDGE_DEG = 10  # beyond the beam, over which a talker stops being wanted

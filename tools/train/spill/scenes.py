@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from tools.train.corpus import RATE, Corpus, Sound
-from tools.train.noises import noise
-from tools.train.shaping import (
+from tools.train.sounds.noises import noise
+from tools.train.sounds.shaping import (
     between,
     colour,
     filtered,
@@ -23,7 +23,7 @@ from tools.train.shaping import (
     wandering,
     white,
 )
-from tools.train.voices import voice
+from tools.train.sounds.voices import voice
 
 SAMPLES_PER_M = RATE / 343
 BUNDLES = (-0.8, 0.0, 0.8)  # cosines with the line of the sway

@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 
 from tools.train.corpus import RATE, Corpus, Sound
-from tools.train.noises import noise
-from tools.train.shaping import (
+from tools.train.sounds.noises import noise
+from tools.train.sounds.shaping import (
     between,
     colour,
     filtered,
@@ -17,7 +17,7 @@ from tools.train.shaping import (
     wandering,
     white,
 )
-from tools.train.voices import voice
+from tools.train.sounds.voices import voice
 
 SPOKEN = 0.75  # the share of voices that are plain speech
 

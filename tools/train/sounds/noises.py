@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from tools.train.corpus import RATE, Corpus, Sound
-from tools.train.shaping import (
+from tools.train.sounds.shaping import (
     Random,
     between,
     colour,
@@ -17,7 +17,7 @@ from tools.train.shaping import (
     wandering,
     white,
 )
-from tools.train.voices import speech
+from tools.train.sounds.voices import speech
 
 SECONDS = np.arange(3 * RATE, dtype=np.float32) / RATE
 

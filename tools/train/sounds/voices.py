@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from tools.train.corpus import RATE, Corpus, Sound
-from tools.train.shaping import Random, between, levelled, stretched, turns, wandering, white
+from tools.train.sounds.shaping import Random, between, levelled, stretched, turns, wandering, white
 
 HOP, SIZE = 256, 512  # of the vocoder
 WINDOW = np.sin(np.pi * (np.arange(SIZE, dtype=np.float32) + 0.5) / SIZE)
