@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +19,14 @@ from tools.train.ears.scenes import Scene, Scenes
 from tools.train.fitting import fit
 from tools.train.frames import HERTZ, HOP, LEAD, Frames, hops
 from tools.train.networks import Guide, Sizes, State, carried
+from tools.train.streams import losses_in_turns
 
 SIZES = Sizes(BANDS, features=29, settings=5, decisions=12)
 STEPS = 6300
 CLIPS = 16
 CHUNK = 8 * demixing.HOP  # samples in a step; the memories carry over to the next
 CHUNKS = 22  # in a scene
+LENGTHS = (22, 19, 15, 22, 8)  # chunks that are heard of a scene, by stream
 FRESH, POOL = 6, 100  # scenes that are new for each batch of clips, and that are drawn from
 TIMINGS = ((128, 0), (128, 0), (112, 16), (96, 32), (80, 0))  # span and look-ahead, in samples
 PERFECT = 0.003  # an error of this share of the mixture's power is good enough
@@ -104,26 +105,19 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
         for _ in range(2)
     ]
 
-    def losses(step: int) -> Iterator[Tensor]:
+    def step_losses(step: int) -> Iterator[Tensor]:
         scenes = Scenes(load_corpus(audio, work), rooms=120, seed=seed + step)
         random, pool = scenes.random, deque((scenes.draw(seconds) for _ in range(CLIPS)), POOL)
 
-        def stream(chunks: int) -> Iterator[Tensor]:
-            state = None
-            while True:
-                pool.extend(scenes.draw(seconds) for _ in range(FRESH * chunks // CHUNKS))
-                drawn = [pool[number] for number in random.choice(len(pool), CLIPS, replace=False)]
-                clips = Clips(drawn, random, chunks)
-                if random.random() < 0.5:  # the scene and the settings change during use
-                    clips.state = state
-                yield from clips.losses(network)
-                state = clips.state
+        def new_clips(chunks: int) -> Clips:
+            pool.extend(scenes.draw(seconds) for _ in range(FRESH * chunks // CHUNKS))
+            drawn = [pool[number] for number in random.choice(len(pool), CLIPS, replace=False)]
+            return Clips(drawn, random, chunks)
 
-        # Streams take turns, so that steps in a row do not hear the same scenes.
-        return map(next, cycle([stream(chunks) for chunks in (22, 19, 15, 22, 8)]))
+        return losses_in_turns(network, new_clips, LENGTHS, random, carried_share=0.5)
 
     def validate() -> float:
         return torch.cat([trial.gain_db(network) for trial in trials]).mean().item()
 
-    fit(network, losses, validate, steps, work / "ears.pt")
+    fit(network, step_losses, validate, steps, work / "ears.pt")
     return network

@@ -3,7 +3,6 @@ with the weights so far, and what it showed the network is then learned from."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +22,7 @@ from tools.train.fitting import fit
 from tools.train.frames import HOP, LEAD, SHARES, Frames
 from tools.train.networks import Guide, Sizes, State, carried
 from tools.train.spill.scenes import Scene, Scenes
+from tools.train.streams import losses_in_turns
 
 SIZES = Sizes(BANDS, 16, settings=1, decisions=4, width=20, whole=64, context=4, narrow=32)
 STEPS = 2100
@@ -127,17 +127,10 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
                 return pool[-1]
             return pool[scenes.random.integers(len(pool))]
 
-        def stream(table: tuple[int, ...]) -> Iterator[Tensor]:
-            state = None
-            while True:
-                clips = Clips(list(map(any_scene, table)), scenes.random, network)
-                if scenes.random.random() < 0.3:  # the scene changes during use
-                    clips.state = state
-                yield from clips.losses(network)
-                state = clips.state
+        def new_clips(table: tuple[int, ...]) -> Clips:
+            return Clips(list(map(any_scene, table)), scenes.random, network)
 
-        # Streams take turns, so that steps in a row do not hear the same scenes.
-        return map(next, cycle([stream(table) for table in TABLES]))
+        return losses_in_turns(network, new_clips, TABLES, scenes.random, carried_share=0.3)
 
     fit(network, step_losses, lambda: gain_db(trials, network), steps, work / "spill.pt")
     return network

@@ -1,7 +1,6 @@
 """Trains the guide through the estimator that it steers, and the synthesis after it."""
 
 from collections.abc import Iterator
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from tools.train.corpus import load_corpus
 from tools.train.fitting import fit
 from tools.train.frames import Frames
 from tools.train.networks import Guide, Sizes, State, carried
+from tools.train.streams import losses_in_turns
 from tools.train.voice import features
 from tools.train.voice.features import BANDS, GROUP, WINDOW
 from tools.train.voice.scenes import Scenes
@@ -93,18 +93,12 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
         scenes = Scenes(load_corpus(audio, work), CHUNK * CHUNKS, seed + step, pool=800)
         scenes.renew(60)
 
-        def stream(hop: int) -> Iterator[Tensor]:
-            state, count = None, FRAMES * hop // CHUNK
-            while True:
-                scenes.renew(count // 3)
-                clips = Clips(scenes, hop, count)
-                if scenes.random.random() < 0.5:  # the scene changes during use
-                    clips.state = state
-                yield from clips.losses(network)
-                state = clips.state
+        def new_clips(hop: int) -> Clips:
+            count = FRAMES * hop // CHUNK
+            scenes.renew(count // 3)
+            return Clips(scenes, hop, count)
 
-        # Streams take turns, so that steps in a row do not hear the same scenes.
-        return map(next, cycle([stream(hop) for hop in HOPS]))
+        return losses_in_turns(network, new_clips, HOPS, scenes.random, carried_share=0.5)
 
     def validate() -> float:
         return torch.cat([trial.gain_db(network) for trial in trials]).mean().item()
