@@ -46,12 +46,3 @@ def _decoded(path: Path, cache: Path) -> Sound:
         np.save(scratch, signal.resample_poly(sound, RATE, rate, axis=0))
         scratch.replace(kept)
     return np.load(kept, mmap_mode="r")
-
-
-def excerpt(random: np.random.Generator, sounds: list[Sound], frames: int) -> Sound:
-    """From any place of any sound, looped, a little faster or slower, at a level of one."""
-    sound, speed = sounds[random.integers(len(sounds))], np.exp(random.uniform(-0.14, 0.14))
-    start, length = random.integers(len(sound)), int(frames * speed) + 2
-    taken = np.resize(np.concatenate([sound[start : start + length], sound[:length]]), length)
-    played = np.interp(np.arange(frames) * speed, np.arange(length), taken)
-    return (played / (played.std() + 0.1 * sound[::64].std() + 1e-9)).astype(np.float32)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft, signal
 
 from tools.train.corpus import RATE, Sound
+from tools.train.sounds.shaping import colour_at
 
 ORDERS = np.arange(1, 12)
 TAPS, SIZE = 7936, 12288
@@ -24,13 +25,6 @@ def harmonics(radians: NDArray[np.floating]) -> Sound:
     """Directions by harmonics."""
     angles = np.outer(radians, ORDERS)
     return np.hstack([angles[:, :1] ** 0, np.cos(angles), np.sin(angles)]).astype(np.float32)
-
-
-def colouring(random: np.random.Generator, spread_db: float) -> Sound:
-    """A smooth random frequency response."""
-    knots = random.normal(0, spread_db, 7)
-    curve = np.interp(np.log2(HERTZ + 60), np.linspace(6, 13, len(knots)), knots)
-    return (10 ** (curve / 20)).astype(np.float32)
 
 
 class Room:
@@ -118,7 +112,7 @@ def _sphere(azimuths: NDArray[np.float64], hertz: NDArray, behind: float) -> NDA
 
 def _microphone(random: np.random.Generator, mismatch: float) -> NDArray[np.complex128]:
     corner_hz = 25 * np.exp(random.normal(0, 0.2 * mismatch))
-    gain = 10 ** (random.normal(0, 0.7 * mismatch) / 20) * colouring(random, 0.5 * mismatch)
+    gain = 10 ** (random.normal(0, 0.7 * mismatch) / 20) * colour_at(random, HERTZ, 0.5 * mismatch)
     late = np.exp(-2j * np.pi * HERTZ * random.normal(0, 8e-6 * mismatch))
     return gain * late * HERTZ / (HERTZ - 1j * corner_hz)
 

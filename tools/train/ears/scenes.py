@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, interpolate, signal
 
-from tools.train.corpus import RATE, Corpus, Sound, excerpt
-from tools.train.ears.acoustics import HERTZ, SIZE, Room, Spectra, at_ears, colouring, random_head
+from tools.train.corpus import RATE, Corpus, Sound
+from tools.train.ears.acoustics import HERTZ, SIZE, Room, Spectra, at_ears, random_head
+from tools.train.sounds.shaping import colour_at, stretched
 
 BLOCK = 2048  # samples between the poses of the head
 EDGE_DEG = 10  # beyond the beam, over which a talker stops being wanted
@@ -43,7 +44,7 @@ class Scenes:
     def draw(self, seconds: float) -> Scene:
         random, blocks = self.random, int(np.ceil(seconds * RATE / BLOCK)) + 1
         room = self.rooms[random.integers(len(self.rooms))]
-        head = random_head(random, self.corpus.heads) * colouring(random, 2.5)
+        head = random_head(random, self.corpus.heads) * colour_at(random, HERTZ, 2.5)
         look = random.uniform(-90, 90) if random.random() < STEERED else 0.0
         width = random.uniform(20, 160) if random.random() < 0.27 else USUAL_WIDTH_DEG
         places = self._places(look, width / 2)
@@ -100,7 +101,7 @@ class Scenes:
     def _voice(self, blocks: int, pauses: bool) -> Sound:
         random, frames = self.random, (blocks - 1) * BLOCK
         sounds = self.corpus.singing if random.random() < 0.03 else self.corpus.speech
-        dry = excerpt(random, sounds, frames)
+        dry = _excerpt(random, sounds, frames)
         if not pauses:
             return dry
         turns = np.cumsum(random.uniform(0.5, 5, blocks)) * RATE
@@ -117,17 +118,24 @@ class Scenes:
         sounds = [sounds[random.integers(len(sounds))]]
         fields = room.noises if babble or random.random() < 0.8 else room.talkers[:1]
         for field in fields:
-            dry = excerpt(random, sounds, frames)
+            dry = _excerpt(random, sounds, frames)
             if babble:
-                voices = [excerpt(random, self.corpus.speech, frames) for _ in range(3)]
+                voices = [_excerpt(random, self.corpus.speech, frames) for _ in range(3)]
                 dry = (0.5 * dry + sum(voices) + sum(np.roll(voices, frames // 2, 1))) / 2.5
             total += self._heard(dry, at_ears(field, head, random.uniform(0, 360, 1)))
         level_db = random.uniform(-20, -3) if quiet else random.uniform(-12, 2)
         return total * np.float32(10 ** (level_db / 20) / np.sqrt(len(fields)))
 
     def _heard(self, dry: Sound, responses: Spectra) -> Spectra:
-        spectra = fft.rfft(_blocks(dry), SIZE) * colouring(self.random, 2)
+        spectra = fft.rfft(_blocks(dry), SIZE) * colour_at(self.random, HERTZ, 2)
         return spectra[:, None] * responses
+
+
+def _excerpt(random: np.random.Generator, sounds: list[Sound], frames: int) -> Sound:
+    """Of any sound, a little faster or slower, at a level of one unless it falls in a pause."""
+    sound, speed = sounds[random.integers(len(sounds))], np.exp(random.uniform(-0.14, 0.14))
+    played = stretched(random, sound, frames, speed)
+    return (played / (played.std() + 0.1 * sound[::64].std() + 1e-9)).astype(np.float32)
 
 
 def _blocks(dry: Sound) -> Sound:

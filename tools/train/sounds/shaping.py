@@ -29,11 +29,19 @@ def wandering(random: Random, frames: int, hertz: float) -> Sound:
     return coarse.astype(np.float32).repeat(16)[:frames]
 
 
+def colour_at(
+    random: Random, hertz: NDArray[np.floating], spread_db: float, knots: int = 8
+) -> Sound:
+    """A smooth random frequency response."""
+    levels_db = random.normal(0, spread_db, knots)
+    curve = np.interp(np.log2(hertz + 40), np.linspace(5.3, 13, knots), levels_db)
+    return (10 ** (curve / 20)).astype(np.float32)
+
+
 def colour(random: Random, frames: int, spread_db: float, knots: int = 8) -> Sound:
-    """A random frequency response, for the spectrum of so many frames."""
-    octaves = np.log2(np.linspace(0, RATE / 2, frames // 16 + 1) + 40)
-    curve = np.interp(octaves, np.linspace(5.3, 13, knots), random.normal(0, spread_db, knots))
-    return (10 ** (curve / 20)).astype(np.float32).repeat(8)[: frames // 2 + 1]
+    """The same for the spectrum of so many frames, in steps of eight bins, which is quicker."""
+    steps = colour_at(random, np.linspace(0, RATE / 2, frames // 16 + 1), spread_db, knots)
+    return steps.repeat(8)[: frames // 2 + 1]
 
 
 def passband(frames: int, low_hz: float, high_hz: float, order: int) -> Sound:
