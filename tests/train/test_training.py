@@ -1,5 +1,7 @@
 """tools/train. All but the scenes need PyTorch, and are skipped without it."""
 
+import shutil
+
 import numpy as np
 import pytest
 import soundfile
@@ -30,17 +32,25 @@ def audio(tmp_path_factory):
     for kind, sound in sounds.items():
         (folder / kind).mkdir()
         for number in range(8):
-            soundfile.write(folder / kind / f"{number}.wav", sound, RATE, "FLOAT")
+            soundfile.write(folder / kind / f"{number}.wav", sound * 0.9**number, RATE, "FLOAT")
     return folder
 
 
 def test_scenes_are_seeded_and_validation_hears_other_files(audio, tmp_path):
     corpus, held_out = (load_corpus(audio, tmp_path, validation) for validation in (False, True))
-    assert not {s.filename for s in corpus.speech} & {s.filename for s in held_out.speech}
+    assert not {bytes(s) for s in corpus.speech} & {bytes(s) for s in held_out.speech}
     first, again, other = (Scenes(corpus, 1, seed).draw(1) for seed in (1, 1, 2))
     assert first.wanted.shape == (2, RATE)
     np.testing.assert_array_equal(first.wanted, again.wanted)
     assert not np.array_equal(first.wanted, other.wanted)
+
+
+def test_other_audio_under_the_same_name_is_read_anew_and_as_one_channel(audio, tmp_path):
+    load_corpus(audio, tmp_path / "cache")
+    other, sound = shutil.copytree(audio, tmp_path / "other"), noise(RATE, 2, seed=5)
+    soundfile.write(other / "speech/0.wav", sound, RATE, "FLOAT")
+    first = load_corpus(other, tmp_path / "cache").speech[0]
+    np.testing.assert_allclose(first, sound.mean(axis=1), atol=1e-6)
 
 
 def test_the_exported_guide_does_what_it_did_in_training(audio, tmp_path):
