@@ -31,19 +31,7 @@ def noise(random: Random, corpus: Corpus, frames: int) -> Sound:
     elif draw < 0.52:
         sound = _babble(random, corpus, frames)
     else:
-        kinds = [_rush, _rush, _machine, _machine, _typing, _typing, _patter, _patter]
-        kinds += [
-            _clatter,
-            _clatter,
-            _clatter,
-            _typing,
-            _birds,
-            _birds,
-            _creaks,
-            _notes,
-            _notes,
-            _notes,
-        ]
+        kinds = [_creaks, *2 * [_rush, _machine, _patter, _birds], *3 * [_typing, _clatter, _notes]]
         sound = kinds[random.integers(len(kinds))](random, frames)
     response = colour(random, frames, random.choice([2, 4, 7]), random.choice([4, 8, 20]))
     if random.random() < 0.45:
