@@ -18,21 +18,10 @@ def lowest_versions() -> list[str]:
     return sorted({f"{name}=={version}" for name, version in bounds})
 
 
-def copy_project(folder: Path) -> None:
-    """An earlier copy's build/ stays, so that only what changed is compiled."""
-    for old in folder.glob("*"):
-        if old.is_dir() and old.name != "build":
-            shutil.rmtree(old)
-    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
-    for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
-        if (ROOT / name).is_file():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(ROOT / name, folder / name)
-
-
 def check(python: str, lowest: bool, tests: list[str]) -> int:
-    folder = ROOT / "build/versions" / (Path(python).name + "-lowest" * lowest)
-    copy_project(folder)
+    name = f"versions/{Path(python).name}{'-lowest' * lowest}"
+    subprocess.run([ROOT / "tools/copy-project", name], cwd=ROOT, check=True)
+    folder = ROOT / "build" / name
     (folder / "constraints.txt").write_text("\n".join(lowest_versions() if lowest else []))
     inside = str(folder / ".venv/bin/python")
     install = [inside, "-m", "pip", "install", "--quiet", "--no-compile", "-c", "constraints.txt"]
