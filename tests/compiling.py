@@ -1,23 +1,28 @@
-"""Builds test-only Cython modules, as a plugin would be built."""
+"""Builds test-only Cython modules, as a plugin would be built. CYTHON and CC name other tools."""
 
 import importlib.util
 import os
+import shlex
 import subprocess
+import sys
 import sysconfig
-
-from Cython.Compiler import Main, Options
 
 from streamsep.plugin import include_path
 
 
 def compiled(pyx, folder):
     source, module = folder / f"{pyx.stem}.c", folder / f"{pyx.stem}.so"
-    options = Options.CompilationOptions(include_path=include_path(), output_file=str(source))
-    assert not Main.compile(str(pyx), options, pyx.stem).num_errors
-    headers = [sysconfig.get_path("include"), f"{include_path()[0]}/streamsep/_native"]
-    plain = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
-    command = ["cc", "-shared", "-fPIC", *(f"-I{path}" for path in headers), source, "-o", module]
-    subprocess.run(command, check=True, env=plain)
+    (project,) = include_path()
+    cython = shlex.split(os.environ.get("CYTHON", "")) or [sys.executable, "-m", "cython"]
+    cc = shlex.split(os.environ.get("CC", "cc"))
+    headers = [f"-I{sysconfig.get_path('include')}", f"-I{project}/streamsep/_native"]
+    # Without a sanitizer's runtime, or libraries for another processor.
+    plain = {k: v for k, v in os.environ.items() if k not in ("LD_PRELOAD", "PYTHONPATH")}
+    for command in (
+        [*cython, f"-I{project}", "--module-name", pyx.stem, pyx, "-o", source],
+        [*cc, "-shared", "-fPIC", *headers, source, "-o", module],
+    ):
+        subprocess.run(command, check=True, env=plain)
     spec = importlib.util.spec_from_file_location(pyx.stem, module)
     loaded = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(loaded)
