@@ -1,4 +1,3 @@
-import math
 from typing import Annotated
 
 import typer
@@ -11,10 +10,10 @@ from streamsep.cli.options import (
     Settings,
     Teach,
     chosen_preset,
+    finite,
     trial_graph,
 )
 from streamsep.cli.output import print_report
-from streamsep.errors import StreamsepError
 
 
 def bench(
@@ -24,7 +23,8 @@ def bench(
         int, typer.Option(metavar="FRAMES", min=1, max=1 << 16, help="Frames a callback.")
     ] = 128,
     seconds: Annotated[
-        float, typer.Option(metavar="N", min=1, max=3600, help="Length of the signal.")
+        float,
+        typer.Option(metavar="N", min=1, max=3600, callback=finite, help="Length of the signal."),
     ] = 60,
     channels: Channels = None,
     settings: Settings = None,
@@ -34,8 +34,6 @@ def bench(
     """Time a preset on a busy signal. The figures are shares of real time on one core."""
     from streamsep.offline.timing import time_graph
 
-    if math.isnan(seconds):  # it passes the check of the range
-        raise StreamsepError("--seconds must be a number, not nan")
     graph = trial_graph(chosen_preset(preset, settings, teach), rate, channels)
     report = {"preset": graph.preset.name, "rate": rate, "block": block}
     print_report(report | time_graph(graph, block, seconds), as_json)

@@ -79,10 +79,11 @@ def _looped(path: Path, rate: int, seconds: int) -> "Floats":
     import numpy as np
     from scipy.signal import resample_poly
 
+    from streamsep.files.mixdown import mixed_down
     from streamsep.files.reading import read_audio
 
     start, own_rate = read_audio(path, seconds)
-    sound = np.nan_to_num(start, posinf=0, neginf=0).mean(1, dtype=float)
+    sound = mixed_down(np.nan_to_num(start, posinf=0, neginf=0), path).astype(float)
     if not len(sound) or sound.std() < 1e-7:
         raise StreamsepError(f"{path} is silent in its first {seconds} s; choose another file")
     return np.resize(resample_poly(sound, rate, own_rate), seconds * rate)

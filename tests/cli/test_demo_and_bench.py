@@ -28,7 +28,8 @@ def test_the_demo_separates_its_own_scene(cli, tmp_path):
 def test_the_demo_takes_two_files(cli, tmp_path):
     files = [tmp_path / "one.flac", tmp_path / "two.wav"]
     for talker, path in enumerate(files):
-        soundfile.write(path, 0.03 * speech(talker, 9 + 15 * talker), RATE)
+        miswired = np.outer(speech(talker, 9 + 15 * talker), [0.03, -0.03])
+        soundfile.write(path, miswired[:, : 1 + talker], RATE)
     assert figures(cli("demo", *files, "-o", tmp_path / "out").stdout)[0] > 6
     assert "two files or none" in cli("demo", files[0], status=2).stderr
     soundfile.write(files[0], np.zeros(100), RATE)
@@ -40,6 +41,7 @@ def test_bench_counts_the_learner(cli):
     assert 0 < report["callback_mean"] <= report["callback_max"] >= report["callback_p999"]
     assert report["learner"] > 0
     assert report["cpu"] == pytest.approx(report["callback_mean"] + report["learner"])
+    assert "not a number" in cli("bench", "passthrough", "--seconds", "nan", status=2).stderr
 
 
 def test_the_headset_demo_follows_a_turning_head(cli, tmp_path):

@@ -28,7 +28,6 @@ def test_check_reports_latency_and_channels(cli, write_preset):
         (["check", "passthrough", "--set", "level.gain_db"], "has no value"),
         (["check", "passthrough", "--set", "level.mute=\x1b[2J"], "not '\\x1b[2J'"),
         (["check", "passthrough", "--rate", "100"], "8000 to 96000"),
-        (["bench", "passthrough", "--seconds", "nan"], "must be a number"),
         (["presets", "duett"], "did you mean 'duet'?"),
         (["nodes", "gian"], "did you mean 'gain'?"),
         (["nodes", "gain", "sc4"], "ladspa LABEL"),
