@@ -1,5 +1,6 @@
 """The manual's examples work as written, and its links lead somewhere."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -26,6 +27,17 @@ def test_the_links(page):
         if anchor:
             titles = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def test_troubleshooting_quotes_real_messages():
+    sources = (path.read_text("utf-8") for path in (DOCS.parent / "streamsep").rglob("*.py"))
+    nodes = (node for source in sources for node in ast.walk(ast.parse(source)))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    page = (DOCS / "troubleshooting.md").read_text("utf-8")
+    messages = re.findall("`(.*?)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
+    assert messages
+    for message in messages:
+        assert all(part.strip() in texts for part in message.split("…")), message
 
 
 def test_the_python_examples():
