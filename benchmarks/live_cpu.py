@@ -1,12 +1,13 @@
 """What share of one core does the whole process of `run` take, live under JACK at 48 kHz?
 
-    python -m benchmarks.live_cpu [--seconds 20] [--period 256] [PRESET...]
+    python -m benchmarks.live_cpu [--seconds 60] [--skip 0] [--period 256] [PRESET...]
 
-A busy signal comes from a file, and a MIDI port is open. Each preset runs with `--no-ui`, and with
-the dashboard in terminals of two sizes. The real-time threads are JACK's, which run the callback
-and receive MIDI. The main thread draws the dashboard. The others learn, play the file and keep
-watch. Unlike `streamsep bench`, this counts waking up, and caches that have gone cold meanwhile.
-It needs Linux and real-time priority.
+Another JACK client plays a busy signal into the run, whose processor time is counted from the first
+sound on. A minute covers the learners' start and one round of the microphone check. Unlike
+`streamsep bench`, this counts waking up, and caches that have gone cold meanwhile.
+
+The real-time threads are JACK's, which run the callback and receive MIDI. The main thread prints,
+or draws the dashboard. The others learn and keep watch. It needs Linux and real-time priority.
 """
 
 import argparse
@@ -14,61 +15,95 @@ import os
 import tempfile
 import time
 from collections import Counter
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
+from streamsep import StreamsepError, load
 from streamsep.cli.output import print_table
 from streamsep.files.writing import create_audio
 from streamsep.offline.timing import busy_signal
+from streamsep.preset.description import read_preset
 from tests.live.servers import RATE, Jack
 from tests.live.terminal import Terminal
 
-SETTLING_S = 24  # until the learner's history is full
+PRESETS = ("passthrough", "two-talkers", "podcast", "denoise", "headset", "duet")
 THREADS = ("real-time", "main", "others")
-VIEWS = {"--no-ui": (80, 24), "80 by 24": (80, 24), "160 by 50": (160, 50)}
+SIGNAL_S, LESSON_S = 20, 5
+
+Audio = NDArray[np.float32]
 
 
-def processor_seconds(process: int) -> Counter[str]:
-    seconds: Counter[str] = Counter()
+def usage(process: int) -> Counter[str]:
+    """The seconds of each kind of thread so far, and the wake-ups of those that can wait."""
+    used: Counter[str] = Counter()
     for path in Path(f"/proc/{process}/task").iterdir():
         thread = int(path.name)
-        urgent = os.sched_getscheduler(thread) == os.SCHED_FIFO
+        urgent = os.sched_getscheduler(thread) & ~os.SCHED_RESET_ON_FORK == os.SCHED_FIFO
         kind = "real-time" if urgent else "main" if thread == process else "others"
-        seconds[kind] += int((path / "schedstat").read_text().split()[0]) / 1e9
-    return seconds
+        used[kind] += int((path / "schedstat").read_text().split()[0]) / 1e9
+        sleeps = (path / "status").read_text().partition("\nvoluntary_ctxt_switches:")[2]
+        used["wake-ups"] += 0 if urgent else int(sleeps.split()[0])
+    return used
 
 
-def measure(preset: str, view: str, jack: Jack, folder: str, seconds: float) -> list[str]:
-    arguments = [preset, "--input", "busy.wav", "--loop", "--midi", "virtual"]
-    arguments += [view] * view.startswith("--")
-    with closing(Terminal(arguments, jack.env, folder, VIEWS[view])) as terminal:
-        terminal.shows("ms algorithm")
-        time.sleep(SETTLING_S)
-        before = processor_seconds(terminal.process.pid)
-        time.sleep(seconds)
-        spent = processor_seconds(terminal.process.pid) - before
-    return [f"{part / seconds:.1%}" for part in (spent.total(), *(spent[k] for k in THREADS))]
+def saved(audio: Audio, path: Path) -> str:
+    with create_audio(path, RATE, audio.shape[1]) as file:
+        file.write(audio)
+    return str(path)
+
+
+def lessons(preset: str, signal: Audio, folder: Path) -> list[str]:
+    """A preset that cannot run untaught learns two stretches of the signal, as two instruments."""
+    with suppress(StreamsepError):
+        load(preset, rate=RATE)
+        return []
+    stretches = signal[: 2 * LESSON_S * RATE, 0].reshape(2, -1, 1).copy()
+    return [f"--teach={saved(x, folder / f'lesson{k}.wav')}" for k, x in enumerate(stretches)]
+
+
+def command(preset: str, signal: Audio, folder: Path, options: argparse.Namespace) -> list[str]:
+    arguments = [preset, *lessons(preset, signal, folder)]
+    if options.file:
+        arguments += ["--input", saved(signal, folder / "busy.wav"), "--loop"]
+    return arguments + ["--midi=virtual"] * options.midi + ["--no-ui"] * (not options.dashboard)
+
+
+def measure(preset: str, jack: Jack, folder: Path, options: argparse.Namespace) -> list[str]:
+    signal = busy_signal(RATE, max(2, read_preset(preset).inputs[0]), SIGNAL_S * RATE)
+    frames = round((options.skip + options.seconds) * RATE)
+    played = np.resize(signal, (frames, signal.shape[1]))
+    arguments, size = command(preset, signal, folder, options), options.dashboard or (80, 24)
+    with closing(Terminal(arguments, jack.env, folder, size)) as run, ThreadPoolExecutor() as pool:
+        run.shows("ms algorithm")
+        playing = pool.submit(lambda: options.file or jack.play(played))
+        time.sleep(options.skip)
+        before = usage(run.process.pid)
+        time.sleep(options.seconds)
+        used = usage(run.process.pid) - before
+        playing.result()
+    shares = [used[kind] / options.seconds for kind in THREADS]
+    wake_ups = used["wake-ups"] / options.seconds
+    return [preset, *(f"{share:.1%}" for share in (sum(shares), *shares)), f"{wake_ups:.0f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("presets", nargs="*", default=["passthrough", "two-talkers", "headset"])
-    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("presets", nargs="*", default=PRESETS)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--skip", type=float, default=0, help="seconds that pass uncounted")
     parser.add_argument("--period", type=int, default=256)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        with create_audio(Path(folder, "busy.wav"), RATE, 2) as file:
-            file.write(busy_signal(RATE, 2, 20 * RATE))
-        jack = Jack(folder).start(RATE, arguments.period, mode="--realtime")
-        try:
-            rows = [
-                (preset, view, *measure(preset, view, jack, folder, arguments.seconds))
-                for preset in arguments.presets
-                for view in VIEWS
-            ]
-        finally:
-            jack.stop()
-    print_table([("preset", "view", "in all", *THREADS), *rows])
+    parser.add_argument("--file", action="store_true", help="the run plays the signal itself")
+    parser.add_argument("--midi", action="store_true", help="with an idle MIDI input")
+    parser.add_argument("--dashboard", type=int, nargs=2, metavar=("COLUMNS", "LINES"))
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, closing(Jack(folder)) as jack:
+        jack.start(RATE, options.period, mode="--realtime")
+        rows = [measure(preset, jack, Path(folder), options) for preset in options.presets]
+    print_table([("preset", "whole process", *THREADS, "their wake-ups a second"), *rows])
 
 
 if __name__ == "__main__":
