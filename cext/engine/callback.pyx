@@ -1,7 +1,7 @@
 """The functions that a stream calls. They take no GIL, lock or memory."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
 cimport streamsep._native.engine.system as system
@@ -29,6 +29,15 @@ cdef int entry(
     """A PaStreamCallback for interleaved float32."""
     (<Callback>callback).call(<const float*>input, <float*>output, <int>frames, flags)
     return CONTINUE
+
+
+cdef inline void copy_channel(
+    float* y, int y_channels, const float* x, int x_channels, int frames
+) noexcept nogil:
+    """Between interleaved blocks."""
+    cdef int i
+    for i in range(frames):
+        y[i * y_channels] = x[i * x_channels]
 
 
 cdef class Callback:
@@ -135,10 +144,9 @@ cdef class Callback:
         pass
 
     cdef void pick(self, const float* input, int frames) noexcept nogil:
-        cdef int channel, i
-        for i in range(frames):
-            for channel in range(self.channels):
-                self.x[i * self.channels + channel] = input[i * self.inputs + self.picks[channel]]
+        cdef int k
+        for k in range(self.channels):
+            copy_channel(self.x + k, self.channels, input + self.picks[k], self.inputs, frames)
 
 
 cdef class Capture(Callback):
@@ -234,22 +242,24 @@ cdef class Playback(Callback):
 
     cdef void run(self, int frames) noexcept nogil:
         """From `x` or the feed, to `heard` and the tap."""
-        cdef int i, kept = self.engine.outputs - self.speakers
-        cdef const float* y
-        cdef float* tapped
+        cdef int k, outputs = self.engine.outputs, kept = outputs - self.speakers
         if self.feed is not None:
             self.feed.pull(self.x, frames)
         self.engine.run(self.x, self.y, frames)
-        for i in range(frames):
-            y, tapped = self.y + i * self.engine.outputs, self.tapped + i * self.tap.channels
-            memcpy(self.heard + i * self.speakers, y + kept, self.speakers * sizeof(float))
-            memcpy(tapped, y, kept * sizeof(float))
-            memcpy(tapped + kept, self.x + i * self.channels, self.channels * sizeof(float))
+        for k in range(self.speakers):
+            copy_channel(self.heard + k, self.speakers, self.y + kept + k, outputs, frames)
+        for k in range(kept):
+            copy_channel(self.tapped + k, self.tap.channels, self.y + k, outputs, frames)
+        for k in range(self.channels):
+            copy_channel(
+                self.tapped + kept + k, self.tap.channels, self.x + k, self.channels, frames
+            )
         self.tap.put(self.tapped, frames)
 
     cdef void place(self, float* output, int frames) noexcept nogil:
-        cdef int i, k
+        cdef int k
         memset(output, 0, frames * self.outputs * sizeof(float))
-        for i in range(frames):
-            for k in range(self.speakers):
-                output[i * self.outputs + self.places[k]] = self.heard[i * self.speakers + k]
+        for k in range(self.speakers):
+            copy_channel(
+                output + self.places[k], self.outputs, self.heard + k, self.speakers, frames
+            )

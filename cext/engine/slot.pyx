@@ -102,20 +102,19 @@ cdef class Slot:
         system.store_count(&self.failed, self.failed + 1)
 
     cdef void blend_dry(self, const float** x, int frames) noexcept nogil:
-        cdef int channel, i
+        cdef int channel, source, i, latency = self.node.latency
         cdef float dry, share
         cdef float* y
         cdef Ramp ramp = self.dryness
-        for channel in range(self.dry_channels):
+        for channel in range(self.dry_channels if latency else 0):
             push_block(&self.dry[channel], x[channel], frames)
         if ramp.value == 0 and ramp.left == 0:
             return
         for channel in range(self.output.channels):
             y, ramp = self.output.samples[channel], self.dryness
+            source = channel % self.dry_channels
             for i in range(frames):
-                dry = tap(
-                    &self.dry[channel % self.dry_channels], self.node.latency + frames - 1 - i
-                )
+                dry = tap(&self.dry[source], latency + frames - 1 - i) if latency else x[source][i]
                 share = advance(&ramp)
                 y[i] = dry if share == 1 else y[i] + share * (dry - y[i])
         self.dryness = ramp

@@ -1,8 +1,9 @@
 from libc.math cimport lround
 
 from streamsep._native.dsp.line cimport Line, clear_lines, new_lines, push, tap
+from streamsep._native.dsp.line_blocks cimport copy_recent, push_block
 from streamsep._native.dsp.ramp cimport Ramp, advance, aim
-from streamsep._native.engine.node cimport Node
+from streamsep._native.engine.node cimport BLOCK, Node
 
 
 cdef class Align(Node):
@@ -13,14 +14,13 @@ cdef class Align(Node):
     def __init__(self, setup, int frames):
         super().__init__(setup)
         self.latency = frames
-        self.lines = new_lines(self.memory, self.outputs, frames)
+        self.lines = new_lines(self.memory, self.outputs, frames + BLOCK)
 
     cdef void process(self, const float** x, float** y, int frames) noexcept nogil:
-        cdef int channel, i
+        cdef int channel
         for channel in range(self.outputs):
-            for i in range(frames):
-                push(&self.lines[channel], x[channel][i])
-                y[channel][i] = tap(&self.lines[channel], self.latency)
+            push_block(&self.lines[channel], x[channel], frames)
+            copy_recent(y[channel], &self.lines[channel], frames, self.latency)
 
 
 cdef class Delay(Node):

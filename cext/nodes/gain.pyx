@@ -24,6 +24,10 @@ cdef class Gain(Node):
         cdef Ramp gain = self.gain
         for channel in range(self.outputs):
             gain = self.gain
-            for i in range(frames):
-                y[channel][i] = x[channel][i] * advance(&gain)
+            if gain.left:
+                for i in range(frames):
+                    y[channel][i] = x[channel][i] * advance(&gain)
+            else:
+                for i in range(frames):
+                    y[channel][i] = x[channel][i] * gain.value
         self.gain = gain

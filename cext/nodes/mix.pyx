@@ -66,7 +66,10 @@ cdef class Mix(Node):
             memset(y[output], 0, frames * sizeof(float))
             for source in range(self.inputs):
                 gain = self.gains[output * self.inputs + source]
-                if gain.value or gain.left:
+                if gain.left:
                     for i in range(frames):
                         y[output][i] += x[source][i] * advance(&gain)
                     self.gains[output * self.inputs + source] = gain
+                elif gain.value:
+                    for i in range(frames):
+                        y[output][i] += x[source][i] * gain.value

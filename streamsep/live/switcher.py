@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from streamsep._native.engine.engine import Engine
+from streamsep._native.engine.junctions import Ceiling
 from streamsep._native.engine.slot import Bus, Slot
-from streamsep._native.nodes.limiter import Limiter
 from streamsep.live.monitor import Monitor
 from streamsep.nodes.table import TEACH, Setup
 from streamsep.preset.instance import Instance
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import Preset
 from streamsep.preset.transition import Transition
-
-_RELEASE_MS = 100.0
 
 
 @dataclass(frozen=True)
@@ -58,8 +56,7 @@ class GraphSwitcher:
         self.solo: int | None = None
         self.bypass = False
         self._turned: Sequence[int] = ()
-        limits = {"ceiling_db": format.ceiling_db, "release_ms": _RELEASE_MS}
-        self.ceiling = Slot(Limiter(Setup(format.rate, sum(self._widths), numbers=limits), 0))
+        self.ceiling = Slot(Ceiling(Setup(format.rate, sum(self._widths)), format.ceiling_db))
         self._monitor = Monitor(graph, self._widths, self.ceiling)
         self._transition: Transition | None = None
         self._learners: set[Any] = set()

@@ -8,3 +8,6 @@ class Crossfade(Node):
 
 class Router(Node):
     def __init__(self, setup: Setup, outputs: int) -> None: ...
+
+class Ceiling(Node):
+    def __init__(self, setup: Setup, ceiling_db: float) -> None: ...
