@@ -2,45 +2,57 @@
 #include "dsp/simd.h"
 
 #define DENSE_ROWS 64 /* outputs that a dense layer works on at once */
+#define FETCH_AHEAD 512 /* words of weights; between two callbacks they leave the caches */
 /* Of an LSTM's cell. One that has counted through minutes of an odd signal would need as long to
  * come back. */
 #define CELL_BOUND 12
 
-/* One vector to another. Fetching its weights takes longer than multiplying by them, so they are
- * bfloat16. They lie [block of DENSE_ROWS outputs][input][DENSE_ROWS / 2]: word i holds output i of
- * the block in its upper half, and output i + DENSE_ROWS / 2 in its lower. */
+/* One vector to another. Fetching its weights takes longer than multiplying by them, so each is a
+ * byte: so many of its output's steps above that output's least weight. They lie
+ * [block of DENSE_ROWS outputs][input][DENSE_ROWS / 4]: byte k of word i belongs to output
+ * i + k DENSE_ROWS / 4 of the block. */
 typedef struct {
     int inputs, outputs; /* outputs are a multiple of DENSE_ROWS */
     const int32_t *weights;
-    const float *bias;
+    const float *step, *least, *bias;
 } Dense;
 
 /* The same small layer in every band. Its input and output are [channel][band]. */
 typedef struct {
     int inputs, outputs;  /* outputs are a multiple of four */
     int bands;            /* a multiple of TILE */
-    const float *weights; /* [input][output] */
-    float *bias;          /* [output][band] */
+    const float *weights; /* [output / 4][input][output % 4] */
+    float *bias;          /* [output], or if `banded` [output][band] */
+    int banded;
 } Shared;
 
-KERNEL(void, run_dense, (const Dense *layer, const float *x, float *y)) {
-    enum { HALF = DENSE_ROWS / 2, VECTORS = 4 };
+/* Byte k of each word, times 256^k unless it is the last. That spares a shift. */
+INLINE vec byte_of(ivec words, const int k) {
     typedef uint32_t uvec __attribute__((vector_size(sizeof(vec))));
+    return __builtin_convertvector(k < 3 ? words & (255 << 8 * k) : (ivec)((uvec)words >> 24), vec);
+}
+
+KERNEL(void, run_dense, (const Dense *layer, const float *x, float *y)) {
+    enum { WORDS = DENSE_ROWS / 4, VECTORS = 2 };
+    float total = 0;
+    for (int i = 0; i < layer->inputs; i++) total += x[i];
     for (int block = 0; block < layer->outputs; block += DENSE_ROWS)
-        for (int first = 0; first < HALF; first += VECTORS * LANES) {
-            const int32_t *words = layer->weights + (size_t)block / 2 * layer->inputs + first;
-            vec upper[VECTORS] = {{0}}, lower[VECTORS] = {{0}};
-            for (int i = 0; i < layer->inputs; i++, words += HALF)
-                UNROLLED for (int k = 0; k < VECTORS; k++) {
-                    uvec pair = ((const uvec *)words)[k];
-                    upper[k] += x[i] * (vec)(pair & 0xffff0000u);
-                    lower[k] += x[i] * (vec)(pair << 16);
-                }
-            UNROLLED for (int k = 0; k < VECTORS; k++) {
-                int row = block + first + k * LANES;
-                store(y + row, upper[k] + load(layer->bias + row));
-                store(y + row + HALF, lower[k] + load(layer->bias + row + HALF));
+        for (int first = 0; first < WORDS; first += VECTORS * LANES) {
+            const int32_t *words = layer->weights + (size_t)block / 4 * layer->inputs + first;
+            vec sum[VECTORS][4] = {{{0}}};
+            for (int i = 0; i < layer->inputs; i++, words += WORDS) {
+                __builtin_prefetch(words + FETCH_AHEAD);
+                UNROLLED for (int v = 0; v < VECTORS; v++)
+                    UNROLLED for (int k = 0; k < 4; k++)
+                        sum[v][k] += x[i] * byte_of(((const ivec *)words)[v], k);
             }
+            UNROLLED for (int v = 0; v < VECTORS; v++)
+                UNROLLED for (int k = 0; k < 4; k++) {
+                    int row = block + k * WORDS + first + v * LANES;
+                    vec steps = sum[v][k] / (float)(1 << 8 * (k % 3));
+                    vec least = total * load(layer->least + row) + load(layer->bias + row);
+                    store(y + row, steps * load(layer->step + row) + least);
+                }
         }
 }
 
@@ -48,15 +60,18 @@ KERNEL(void, run_dense, (const Dense *layer, const float *x, float *y)) {
 INLINE void shared_step(const Shared *layer, const float *x, float *y, int output, int band,
                         const int vectors) {
     const int bands = layer->bands, first = output * bands + band;
-    const float *weights = layer->weights + output;
+    const float *weights = layer->weights + output * layer->inputs;
     vec sum[4][3];
     UNROLLED for (int o = 0; o < 4; o++)
         UNROLLED for (int k = 0; k < vectors; k++)
-            sum[o][k] = load(layer->bias + first + o * bands + k * LANES);
+            sum[o][k] = layer->banded ? load(layer->bias + first + o * bands + k * LANES)
+                                      : splat(layer->bias[output + o]);
     x += band;
-    for (int i = 0; i < layer->inputs; i++, x += bands, weights += layer->outputs)
+    for (int i = 0; i < layer->inputs; i++, x += bands, weights += 4) {
+        __builtin_prefetch(weights + FETCH_AHEAD);
         UNROLLED for (int o = 0; o < 4; o++)
             UNROLLED for (int k = 0; k < vectors; k++) sum[o][k] += weights[o] * load(x + k * LANES);
+    }
     UNROLLED for (int o = 0; o < 4; o++)
         UNROLLED for (int k = 0; k < vectors; k++)
             store(y + first + o * bands + k * LANES, sum[o][k]);

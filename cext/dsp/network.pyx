@@ -23,12 +23,15 @@ cdef extern from "dsp/network.h" nogil:
     ctypedef struct Dense:
         int inputs, outputs
         const int32_t* weights
+        const float* step
+        const float* least
         const float* bias
 
     ctypedef struct Shared:
         int inputs, outputs, bands
         const float* weights
         float* bias
+        int banded
 
     void run_dense(const Dense* layer, const float* x, float* y)
     void run_shared(const Shared* layer, const float* x, float* y)
@@ -45,17 +48,23 @@ cdef Dense dense(Memory memory, arrays, str name, int inputs, int outputs) excep
     weights, bias = arrays[name], arrays[f"{name}_bias"]
     if weights.shape != (outputs, inputs) or bias.shape != (outputs,) or outputs % DENSE_ROWS:
         raise ValueError(f"the layer {name} does not fit")
-    halves = (np.ascontiguousarray(weights, np.float32).view(np.uint32) + 0x8000) >> 16
-    upper, lower = halves.reshape(-1, 2, DENSE_ROWS // 2, inputs).transpose(1, 0, 3, 2)
-    words = np.ascontiguousarray(upper << 16 | lower).view(np.float32)
-    return Dense(inputs, outputs, <int32_t*>memory.copy(words), memory.copy(bias))
+    weights = weights.astype(np.float32)
+    least, step = weights.min(axis=1), np.ptp(weights, axis=1) / 255 + 1e-30
+    steps = np.round((weights - least[:, None]) / step[:, None]).astype(np.uint8)
+    in_order = steps.reshape(-1, 4, DENSE_ROWS // 4, inputs).transpose(0, 3, 2, 1)
+    words = np.ascontiguousarray(in_order).view(np.float32)
+    return Dense(
+        inputs, outputs, <int32_t*>memory.copy(words), memory.copy(step), memory.copy(least),
+        memory.copy(bias),
+    )
 
 
 cdef Shared shared(Memory memory, arrays, str name, int inputs, int bands) except *:
     weights, bias = arrays[name], arrays[f"{name}_bias"]
     if bias.ndim != 1 or weights.shape != (len(bias), inputs) or len(bias) % 4 or bands % TILE:
         raise ValueError(f"the layer {name} does not fit")
-    return Shared(inputs, len(bias), bands, memory.copy(weights.T), memory.copy(bias.repeat(bands)))
+    fours = weights.reshape(-1, 4, inputs).transpose(0, 2, 1)
+    return Shared(inputs, len(bias), bands, memory.copy(fours), memory.copy(bias), False)
 
 
 cdef class Network:
@@ -71,6 +80,7 @@ cdef class Network:
         self.inputs, self.settings = arrays["embed"].shape[1], arrays["tune"].shape[1]
         to.embed = shared(memory, arrays, "embed", self.inputs, bands)
         to.tune = dense(memory, arrays, "tune", self.settings, to.embed.outputs * bands)
+        to.embed.bias, to.embed.banded = memory.floats(to.tune.outputs), True
         to.squeeze = shared(memory, arrays, "squeeze", to.embed.outputs, bands)
         to.gather = dense(memory, arrays, "gather", to.squeeze.outputs * bands, whole)
         to.whole = dense(memory, arrays, "whole", 2 * whole, 4 * whole)

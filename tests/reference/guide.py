@@ -9,7 +9,7 @@ from streamsep.learn import bands
 
 
 def random_arrays(seed, count, features, settings, decisions, width=8, whole=64, narrow=8):
-    """For `count` bands. Each weight has so few digits that the kernel holds it exactly."""
+    """For `count` bands. An output's weights take 256 values, which the kernel holds exactly."""
     random, context = np.random.default_rng(seed), 8
     shapes = {
         "embed": (width, features),
@@ -23,7 +23,12 @@ def random_arrays(seed, count, features, settings, decisions, width=8, whole=64,
     }
     arrays = {}
     for name, shape in shapes.items():
-        arrays[name] = np.round(128 * random.uniform(-2, 2, shape) / shape[1] ** 0.5) / 128
+        steps = random.integers(256, size=shape).astype(float)
+        steps[np.arange(shape[0]), steps.argmin(1)] = 0
+        steps[np.arange(shape[0]), steps.argmax(1)] = 255
+        arrays[name] = (
+            (steps - 127.5) / 64 / shape[1] ** 0.5 * random.uniform(0.8, 1, (shape[0], 1))
+        )
         arrays[f"{name}_bias"] = random.normal(0, 0.2, shape[0]) * (name != "embed")
     return arrays
 
