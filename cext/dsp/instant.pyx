@@ -7,10 +7,11 @@ from streamsep._native.dsp.stft cimport Stft, Transform, step_stft
 
 
 cdef extern from "dsp/instant.h" nogil:
-    void coarse_power(
-        const float* re, const float* im, int bins, float step, float* power, int points
-    )
-    void log_gains(float* kept, const float* heard, int points)
+    enum:
+        TILE
+
+    void find_powers(const float* re, const float* im, float* power, int bins)
+    void log_gains(const float* heard, const float* kept, float step, float* gains, int points)
     void minimum_phase(float* cepstrum, float* h, int count)
     void filter_fading(
         const float* x, float* y, int count, const float* before, const float* after, int taps,
@@ -32,17 +33,25 @@ cdef class InstantStft(Stft):
     cdef float** signal  # for each output: `taps` samples from before this hop, then the hop
     cdef float** before  # the filters at the start of this hop,
     cdef float** after  # and at its end
-    cdef float** work
+    cdef float** powers  # of the frame's bins, as heard and as kept
+    cdef float* gains
+    cdef const float* zeros
+    cdef float* cepstrum
+    cdef float* filtered
 
     def __init__(self, int inputs, int outputs, analysis, int hop, int taps):
         super().__init__(inputs, outputs, analysis, hop)
         self.latency, self.taps = 0, fft_size(taps)
-        self.filled = hop // 2  # so that frames fall in other callbacks than an Stft's of this hop
+        # So that frames fall in other callbacks than those of an Stft with a hop of about `taps`.
+        self.filled = min(hop, taps) // 2
         self.coarse = Fft(self.taps)
         self.signal = self.memory.rows(outputs, self.taps + hop + SPARE)
-        self.before = self.memory.rows(outputs, 2 * self.taps)
-        self.after = self.memory.rows(outputs, 2 * self.taps)
-        self.work = self.memory.rows(4, max(self.taps, hop + SPARE))
+        self.before = self.memory.rows(outputs, self.taps)
+        self.after = self.memory.rows(outputs, self.taps)
+        self.powers = self.memory.rows(2, self.bins + self.size // self.taps + SPARE)
+        self.gains, self.zeros = self.memory.floats(self.taps), self.memory.floats(self.taps)
+        self.cepstrum = self.memory.floats(TILE + self.taps) + TILE
+        self.filtered = self.memory.floats(hop + SPARE)
         self.reset()
 
     cdef void run(
@@ -66,23 +75,19 @@ cdef class InstantStft(Stft):
         cdef float* newest = self.signal[channel] + self.taps + self.filled
         memcpy(newest, x, count * sizeof(float))
         filter_fading(
-            newest, self.work[0], count, self.before[channel], self.after[channel], self.taps,
+            newest, self.filtered, count, self.before[channel], self.after[channel], self.taps,
             self.filled, self.hop,
         )
-        memcpy(y, self.work[0], count * sizeof(float))
+        memcpy(y, self.filtered, count * sizeof(float))
 
     cdef void synthesise(self, int channel) noexcept nogil:
-        cdef float* heard = self.work[1]
-        cdef float* gains = self.work[2]
-        cdef const float* zeros = self.work[3]
-        cdef float step = self.taps / <float>self.size
-        cdef int points = self.coarse.bins
-        coarse_power(self.x_re[channel], self.x_im[channel], self.bins, step, heard, points)
-        coarse_power(self.y_re[channel], self.y_im[channel], self.bins, step, gains, points)
-        log_gains(gains, heard, points)
-        self.coarse.inverse(gains, zeros, self.work[0])
-        memcpy(self.before[channel], self.after[channel], self.taps * sizeof(float))
-        minimum_phase(self.work[0], self.after[channel], self.taps)
+        cdef float** powers = self.powers
+        find_powers(self.x_re[channel], self.x_im[channel], powers[0], self.bins)
+        find_powers(self.y_re[channel], self.y_im[channel], powers[1], self.bins)
+        log_gains(powers[0], powers[1], self.taps / <float>self.size, self.gains, self.coarse.bins)
+        self.coarse.inverse(self.gains, self.zeros, self.cepstrum)
+        self.before[channel], self.after[channel] = self.after[channel], self.before[channel]
+        minimum_phase(self.cepstrum, self.after[channel], self.taps)
         memmove(self.signal[channel], self.signal[channel] + self.hop, self.taps * sizeof(float))
 
     cdef void reset(self) noexcept nogil:
