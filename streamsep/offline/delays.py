@@ -10,7 +10,9 @@ talker has a delay of their own, so the votes lie on parallel lines:
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -18,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamsep.offline.tape import Tape
-from streamsep.stft import cut_frames, overlap_add, transform
+from streamsep.stft import cut_frames, overlap_add
 
 Seconds = NDArray[np.float64]
 
@@ -112,11 +114,29 @@ def _phases(tape: Tape, start: float, frame_s: float, top_hz: float) -> NDArray[
     """A batch of half-overlapping frames by bins, each of size 1, or 0 in silence."""
     hop, frames = round(frame_s / 2 * tape.rate), round(2 * _BATCH_S / frame_s)
     samples = cut_frames(tape.read(start, (frames + 1) * hop), 2 * hop, hop)
-    window = np.hanning(2 * hop).astype(np.float32)
-    spectra = transform(samples, window)[:, : round(top_hz * frame_s) + 1]
+    spectra = rough_spectra(samples)[:, : round(top_hz * frame_s) + 1]
     levels = np.abs(spectra)
     # Below this floor lies what the window leaks, which is alike in all recordings.
-    return spectra / (levels + 1e-5 * levels.max(axis=1, keepdims=True) + 1e-30)
+    return spectra * (1 / (levels + 1e-5 * levels.max(axis=1, keepdims=True) + 1e-30))
+
+
+def rough_spectra(frames: NDArray[np.floating[Any]]) -> NDArray[np.complex64]:
+    """Under a Hann window, at any scale. Unscaled, NumPy would work in double precision."""
+    spectra = np.fft.rfft(frames * _hann(frames.shape[-1]), norm="forward")
+    return spectra.astype(np.complex64, copy=False)
+
+
+def percentiles(values: NDArray[Any], wanted: Sequence[float]) -> NDArray[Any]:
+    """Along the first axis. NumPy's own begin by importing its masked arrays, which takes longer
+    than a whole look at two microphones."""
+    ordered, places = np.sort(values, axis=0), np.divide(wanted, 100) * (len(values) - 1)
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    return below + ((above - below).T * (places % 1)).T
+
+
+@lru_cache(4)
+def _hann(length: int) -> NDArray[np.float32]:
+    return np.hanning(length).astype(np.float32)
 
 
 def _votes(first: Tape, other: Tape, start: float, lag: float) -> tuple[Seconds, Seconds]:
@@ -134,7 +154,7 @@ def _votes(first: Tape, other: Tape, start: float, lag: float) -> tuple[Seconds,
         times.append(at + frames * _HOP_S + _FRAME_S / 2)
         delays.append(shift + peaks)
         if len(peaks) >= _LEAST_VOTES:
-            lag = float(np.median(delays[-1]))
+            lag = float(percentiles(delays[-1], [50])[0])
     return np.concatenate(times), np.concatenate(delays)
 
 
@@ -153,7 +173,8 @@ def _fitted(times: Seconds, delays: Seconds) -> Lag | None:
     if len(times) < _LEAST_VOTES:
         return None
     drift = _slope(times, delays)
-    gain = _sharpness(delays - drift * times, _LINE_S) / _sharpness(delays, _LINE_S)
+    tilted, flat = _sharpness(np.stack([delays - drift * times, delays]), _LINE_S)
+    gain = tilted / flat
     if gain < 1.05:
         drift = 0
     level = delays - drift * times
@@ -176,17 +197,21 @@ def _slope(times: Seconds, delays: Seconds) -> float:
     while reach * span > _LINE_S:
         width = max(_LINE_S, reach * span / 40)
         drifts = best + reach * np.linspace(-1, 1, 81)
-        best = max(drifts, key=lambda drift: _sharpness(delays - drift * times, width))
+        best = drifts[_sharpness(delays - np.outer(drifts, times), width).argmax()]
         reach /= 4
     return float(best)
 
 
-def _sharpness(delays: Seconds, width: float) -> float:
-    """About the number of pairs of votes that lie within `width` of each other."""
-    steps = np.round((delays - np.sort(delays)[len(delays) // 2]) * 4 / width)
-    near = steps[np.abs(steps) < 4000].astype(int)
-    counts = np.bincount(near - near.min(initial=0), minlength=1)
-    return max(1, np.square(np.convolve(counts, _BLUR)).sum() / 3)
+def _sharpness(delays: Seconds, width: float) -> NDArray[np.float64]:
+    """For each row, about the number of pairs of votes that lie within `width` of each other."""
+    delays = np.sort(delays)
+    steps = np.round((delays - delays[:, [delays.shape[1] // 2]]) * 4 / width).clip(-4000, 4000)
+    # One histogram holds all rows, with no gap longer than the blur.
+    gaps = np.diff(steps, prepend=-np.inf).clip(max=len(_BLUR))
+    places = gaps.cumsum().astype(int)
+    counts = np.bincount(places, (np.abs(steps) < 4000).ravel())
+    pairs = np.add.reduceat(np.square(np.convolve(counts, _BLUR)), places[:: steps.shape[1]])
+    return np.maximum(1, pairs / 3)
 
 
 def _talkers(delays: Seconds) -> Seconds:

@@ -124,11 +124,16 @@ class InputCheck:
         self._excerpt: list[Audio] = []
         self._told: set[tuple[Kind, int]] = set()
 
+    @property
+    def frames_wanted(self) -> int:
+        """Before it has anything more to judge."""
+        return self._window - self._waiting_frames
+
     def look_at(self, block: Audio) -> None:
         self._waiting.append(block)
         self._waiting_frames += len(block)
         if whole := self._waiting_frames // self._window * self._window:
-            audio = np.concatenate(self._waiting) if len(self._waiting) > 1 else block
+            audio = _joined(self._waiting) if len(self._waiting) > 1 else block
             self._waiting, self._waiting_frames = [audio[whole:]], len(audio) - whole
             for start in range(0, whole, self._window):
                 self._judge(thinned(audio[start : start + self._window], self._step))
@@ -172,7 +177,7 @@ class InputCheck:
 
     def _examine(self) -> None:
         if self._excerpt and self.concerns.kinds:
-            for fault in examine(np.concatenate(self._excerpt), self._rate):
+            for fault in examine(_joined(self._excerpt), self._rate):
                 self._tell(fault)
 
     def _tell(self, fault: Fault) -> None:
@@ -194,6 +199,12 @@ class InputCheck:
         if fault.kind is Kind.DEAD and fault.channel == 0 and self.concerns.as_first_hears:
             text += f", so the outputs are as {other} hears them"
         return f"{text}; {self._manner.remedies[fault.kind]}"
+
+
+def _joined(blocks: Sequence[Audio]) -> Audio:
+    """With each channel in one piece, as `thinned` leaves them."""
+    rows = np.empty((blocks[0].shape[1], sum(map(len, blocks))), np.float32)
+    return np.concatenate([block.T for block in blocks], axis=1, out=rows).T
 
 
 def _windows(seconds: float) -> int:

@@ -7,14 +7,13 @@ and clocks. One that follows no other is of no use. The rest are timed against t
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import reduce
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamsep.offline.delays import Lag, lag_between
-from streamsep.stft import cut_frames, transform
+from streamsep.offline.delays import Lag, lag_between, percentiles, rough_spectra
+from streamsep.stft import cut_frames
 
 Audio = NDArray[np.float32]  # frames by channels
 
@@ -80,10 +79,14 @@ def thinning(rate: int) -> int:
 
 
 def thinned(audio: Audio, step: int) -> Audio:
-    """A copy, in which what is not finite, or absurd, is zero."""
+    """A copy, in which what is not finite, or absurd, is zero. Each channel lies in one piece,
+    since NumPy is slow along a short axis."""
+    rows = audio[: len(audio) // step * step].T
+    sums = np.array(rows[:, ::step], np.float32, order="C")
     with np.errstate(all="ignore"):
-        sums = reduce(np.add, (audio[k : len(audio) // step * step : step] for k in range(step)))
-        return np.where(np.abs(sums) < 1e6, sums / step, 0).astype(np.float32, copy=False)
+        for k in range(1, step):
+            np.add(sums, rows[:, k::step], out=sums, order="C")
+        return np.where(np.abs(sums) < 1e6, sums / np.float32(step), np.float32(0)).T
 
 
 def covariances(audio: Audio) -> NDArray[np.float64]:
@@ -119,14 +122,14 @@ class _Microphone:
         size = round(_FRAME_S * rate)
         frames = cut_frames(samples, size, round(_HOP_S * rate))
         edges = np.round(_EDGES_HZ * _FRAME_S).astype(int)
-        spectra = transform(frames, np.hanning(size).astype(np.float32))[:, : edges[-1]]
+        spectra = rough_spectra(frames)[:, : edges[-1]]
         powers = np.add.reduceat(np.abs(spectra) ** 2, edges[:-1], axis=1)  # frames by bands
         powers += 1e-8 * powers.mean() + 1e-30
         levels = 10 * np.log10(powers)
         changes = levels[_CHANGE_HOPS:] - levels[:-_CHANGE_HOPS]
         changes = np.clip(changes, -_MOST_CHANGE_DB, _MOST_CHANGE_DB)
         self.samples = samples
-        self.lively = np.ptp(np.percentile(levels, [5, 95], axis=0), axis=0).mean() > _LIVELY_DB
+        self.lively = np.ptp(percentiles(levels, [5, 95]), axis=0).mean() > _LIVELY_DB
         lows = np.convolve(powers[:, :_LOW_BANDS].sum(axis=1), _BLUR, "valid")
         self.low_levels = 10 * np.log10(lows)
         changes /= np.linalg.norm(changes) + 1e-30
@@ -169,10 +172,10 @@ def _compared(microphones: dict[int, _Microphone], rate: int) -> Iterator[Fault]
 def _leads_db(first: _Microphone, other: _Microphone) -> tuple[float, float] | None:
     """The least and the most by which the first is louder, if there is sound enough to tell."""
     levels = np.stack([first.low_levels, other.low_levels])
-    sounding = (levels > np.percentile(levels, 2, axis=1, keepdims=True) + _LIVELY_DB).all(axis=0)
+    sounding = (levels > percentiles(levels.T, [2]).T + _LIVELY_DB).all(axis=0)
     if sounding.sum() * _HOP_S < _LEAST_S / 2:
         return None
-    least, most = np.percentile((levels[0] - levels[1])[sounding], [5, 95])
+    least, most = percentiles((levels[0] - levels[1])[sounding], [5, 95])
     return least, most
 
 
