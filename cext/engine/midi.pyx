@@ -2,6 +2,7 @@
 
 from libc.stdint cimport uint32_t
 
+cimport streamsep._native.engine.system as system
 from streamsep._native.engine.ring cimport Ring
 
 
@@ -34,15 +35,31 @@ cdef class Receiver:
     cdef void* port
     cdef GetBuffer get_buffer
     cdef GetEvent get_event
+    cdef system.Semaphore arrivals
+    cdef bint closed
 
     def __cinit__(self, size_t port, size_t get_buffer, size_t get_event, int capacity):
+        system.semaphore_open(&self.arrivals)
         self.ring, self.port = Ring(1 + LONGEST, capacity), <void*>port
         self.get_buffer, self.get_event = <GetBuffer>get_buffer, <GetEvent>get_event
+
+    def __dealloc__(self):
+        system.semaphore_close(&self.arrivals)
 
     @property
     def addresses(self):
         """Of the function and of its user data."""
         return <size_t>entry, <size_t><void*>self
+
+    def wait(self):
+        """Until a period has brought messages. False once it is closed."""
+        with nogil:
+            system.semaphore_wait(&self.arrivals)
+        return not self.closed
+
+    def close(self):
+        self.closed = True
+        system.semaphore_post(&self.arrivals)
 
     def messages(self):
         """Take all that are there."""
@@ -56,6 +73,7 @@ cdef class Receiver:
         cdef float[1 + LONGEST] frame = [0, 0, 0, 0]
         cdef uint32_t index = 0
         cdef size_t i
+        cdef bint arrived = False
         # After an xrun the sender may empty the buffer meanwhile, so no count is to be trusted.
         while buffer != NULL and self.get_event(&event, buffer, index) == 0:
             index += 1
@@ -63,4 +81,6 @@ cdef class Receiver:
                 frame[0] = event.size
                 for i in range(event.size):
                     frame[1 + i] = event.data[i]
-                self.ring.put(frame, 1)
+                arrived |= self.ring.put(frame, 1)
+        if arrived:
+            system.semaphore_post(&self.arrivals)

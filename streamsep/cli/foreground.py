@@ -3,7 +3,6 @@
 import os
 import sys
 import threading
-import time
 import warnings
 from typing import NoReturn
 
@@ -20,7 +19,6 @@ from streamsep.live.status import Status, clock
 from streamsep.system import priority, process
 
 _STATUS_S = 5.0
-_POLL_S = 0.1  # for notices, and for a reason to stop
 _CLOSING_S = 8
 
 
@@ -81,7 +79,7 @@ def _print_status_lines(run: Run) -> None:
     status, due = Status(run), _STATUS_S
     print(printable(f"{status.route()}, {status.latency()}"), flush=True)
     while not run.over:
-        time.sleep(min(_POLL_S, run.seconds_left))
+        run.wait_for_news(due - run.elapsed)
         _print_notices(run)
         if run.elapsed >= due:
             parts = (clock(run.elapsed), status.levels(), *status.health(), status.recording())

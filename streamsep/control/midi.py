@@ -15,9 +15,9 @@ from streamsep.control.messages import Decoder, Move, encoded
 from streamsep.control.ports import InputPort, OutputPort, Port
 from streamsep.control.surface import Surface
 from streamsep.control.target import Player
-from streamsep.workers import Report, Worker
+from streamsep.workers import Alarm, Report, Worker
 
-# Waking up is what costs, so ports are read often only while a control is being moved.
+# Waking up is what costs, so a port that must be polled is read often only while a control moves.
 _POLL_S, _IDLE_POLL_S = 0.003, 0.01
 _IDLE_AFTER_S = 0.5
 _LOOK_S = 0.25
@@ -36,14 +36,17 @@ class MidiListener:
     def __init__(
         self, inputs: Sequence[str], outputs: Sequence[str], player: MappedPlayer, report: Report
     ) -> None:
-        self._inputs = {InputPort(name, report): (Decoder(), Echoes()) for name in inputs}
+        alarm = Alarm()
+        self._inputs = {
+            InputPort(name, report, alarm.ring): (Decoder(), Echoes()) for name in inputs
+        }
         self._outputs = [OutputPort(name, report) for name in outputs]
         self.ports: list[Port] = [*self._inputs, *self._outputs]
         self._player, self._surface, self._as_sent = player, Surface(), Decoder()
         self._next_look = self._next_send = self._idle_from = 0.0
         self._stale = self._closing = False
         self._opened, self._closed = threading.Event(), threading.Event()
-        self._worker = Worker("MIDI", self._poll, _POLL_S, report)
+        self._worker = Worker("MIDI", self._poll, _POLL_S, report, alarm)
         self._opened.wait(_OPEN_S)
 
     def reopen(self) -> None:
@@ -52,6 +55,7 @@ class MidiListener:
 
     def close(self) -> None:
         self._closing = True
+        self._worker.wake()
         self._closed.wait(_CLOSE_S)
         self._worker.stop(_POLL_S)
 
@@ -68,7 +72,10 @@ class MidiListener:
         if self._outputs and now >= self._next_send:
             self._next_send = now + SEND_EVERY_S
             self._send_changes()
-        return _POLL_S if now < self._idle_from else _IDLE_POLL_S
+        if any(port.polled for port in self._inputs):
+            return _POLL_S if now < self._idle_from else _IDLE_POLL_S
+        due = min(self._next_look, self._next_send) if self._outputs else self._next_look
+        return max(_POLL_S, due - now)
 
     def _listen(self) -> bool:
         """Says whether anything moved."""

@@ -1,4 +1,4 @@
-"""MIDI ports on each kind of system. One thread makes all calls, and polls for messages."""
+"""MIDI ports on each kind of system. One thread makes all calls."""
 
 import ctypes
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +12,7 @@ from streamsep._native.engine.midi import Receiver
 from streamsep.errors import Failure
 from streamsep.system.libraries import JACK_LIBRARY, address_of, copy_of_library
 from streamsep.system.sound_cards import has_sequencer
+from streamsep.workers import relay
 
 _IN, _OUT = "streamsep-midi:in", "streamsep-midi-out:out"
 _QUEUE = 1 << 17  # a full queue drops the newest message
@@ -73,6 +74,10 @@ class _SystemPort:
 
 class SystemInput(_SystemPort):
     own_name = _IN
+
+    def announce_to(self, wake: Callable[[], None]) -> bool:
+        """It must be polled: RtMidi's callback would run Python on a thread of the system's."""
+        return False
 
     def messages(self) -> Iterator[list[int]]:
         while message := self._midi.get_message():
@@ -138,6 +143,7 @@ class _JackPort:
 
 class JackInput(_JackPort):
     own_name = _IN
+    _receiver: Receiver | None = None
 
     def peers(self) -> list[str]:
         return self._names(_IS_OUTPUT)
@@ -147,8 +153,19 @@ class JackInput(_JackPort):
         self._receiver = Receiver(port, buffer, event, _QUEUE)
         self._start(self._receiver.addresses, peer, _IS_INPUT)
 
+    def announce_to(self, wake: Callable[[], None]) -> bool:
+        """Once it is open: have `wake` called when messages have come, and say whether it will."""
+        assert self._receiver
+        relay("MIDI arrivals", self._receiver.wait, wake)
+        return True
+
     def messages(self) -> Iterable[list[int]]:
-        return self._receiver.messages()
+        return self._receiver.messages() if self._receiver else []
+
+    def close(self) -> None:
+        if self._receiver:
+            self._receiver.close()
+        super().close()
 
 
 class JackOutput(_JackPort):

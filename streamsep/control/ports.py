@@ -83,6 +83,19 @@ class Port(Generic[Midi]):
 class InputPort(Port[Input]):
     _new, _kind, _flow = staticmethod(new_input), "port", "comes from"
 
+    def __init__(self, wanted: str, report: Report, wake: Callable[[], None]) -> None:
+        """If it is `polled`, nothing calls `wake` when messages have come."""
+        super().__init__(wanted, report)
+        self._wake, self.polled = wake, False
+
+    def look(self) -> None:
+        was_open = self.name is not None
+        super().look()
+        if not (self._midi and self.name):
+            self.polled = False
+        elif not was_open:
+            self.polled = not self._midi.announce_to(self._wake)
+
     def messages(self) -> Iterable[list[int]]:
         return self._midi.messages() if self._midi and self.name else ()
 

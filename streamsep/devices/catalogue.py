@@ -61,7 +61,7 @@ def choose_device(devices: list[Device], wanted: str | None, side: Side) -> Devi
     if wanted is None:
         if device := default_device(devices, side):
             return device
-        remedy = " `--input FILE` plays a file instead." * (side == "input")
+        remedy = " Or give --input a file to play." * (side == "input")
         raise Failure(
             f"there is no audio {side} device; plug one in, or start JACK or PipeWire.{remedy}"
         )

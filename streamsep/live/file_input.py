@@ -11,7 +11,7 @@ from streamsep.files.reading import blocks_of, open_audio
 from streamsep.workers import Report, Worker
 
 _BLOCK = 8192
-_TOP_UP_S = 0.25  # the feed holds two seconds
+_TOP_UP_S = 0.5  # the feed holds two seconds
 _TAIL_S = 0.1  # of silence, beyond the latency, so that the device plays the end
 
 
@@ -34,6 +34,10 @@ class FileInput:
         self._dropouts_at_end: int | None = None
         self._top_up()
         self._worker = Worker("file input", self._top_up, _TOP_UP_S, report)
+
+    @property
+    def all_read(self) -> bool:
+        return self._dropouts_at_end is not None
 
     @property
     def finished(self) -> bool:
@@ -59,8 +63,9 @@ def _blocks(
     while again:
         again = False
         with open_audio(path) as audio:
+            whole = list(input_channels) == list(range(audio.channels))
             for block in blocks_of(audio, _BLOCK):
-                yield np.ascontiguousarray(block[:, input_channels])
+                yield np.ascontiguousarray(block if whole else block[:, input_channels])
                 again = loop
     for left in range(tail, 0, -_BLOCK):
         yield np.zeros((min(left, _BLOCK), len(input_channels)), np.float32)

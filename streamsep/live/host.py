@@ -4,6 +4,7 @@ import atexit
 import math
 import os
 import queue
+import re
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -31,6 +32,7 @@ _POLL_S = 0.05
 _TURN_S = 5  # for a run that is just closing
 _ANSWER_S = 10
 _NO_ANSWER = "the sound system does not answer; restart its server"
+_FLAG = re.compile(r"(?<!\S)--([a-z][a-z-]*)")
 
 _RATE = Param("rate", 0, "", "integer", unit="Hz", range=RATES)
 _BUFFER = Param("buffer_ms", 0, "", unit="ms", range=(0.1, 500))
@@ -45,7 +47,7 @@ class Host:
     def __init__(self, run: Run, opened: ExitStack) -> None:
         self._run, self._opened = run, opened
         self._lock = threading.Lock()  # for recordings and closing
-        self._closed = False
+        self._closed = threading.Event()
         atexit.register(self._close_at_exit)
 
     def __enter__(self) -> "Host":
@@ -98,7 +100,7 @@ class Host:
         found = []
         with suppress(queue.Empty):
             while True:
-                found.append(self._run.notices.get_nowait())
+                found.append(_in_keywords(self._run.notices.get_nowait()))
         return found
 
     def record(self, outputs: str | Path | None = None, inputs: str | Path | None = None) -> None:
@@ -118,23 +120,23 @@ class Host:
         """Let it play for so long. True as soon as an input file has ended or it is closed."""
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         while not self._run.over and (left := deadline - time.monotonic()) > 0:
-            time.sleep(min(left, _POLL_S))
+            self._closed.wait(min(left, self._run.surely_lasts))
         return self._run.over
 
     def close(self) -> None:
         """End the sound and finish the recordings. It raises if one of them broke off."""
         with self._lock:
-            if self._closed:
+            if self._closed.is_set():
                 return
-            self._closed = True
-            atexit.unregister(self._close_at_exit)
             self._run.request_stop()
+            self._closed.set()
+            atexit.unregister(self._close_at_exit)
             self._opened.close()
         if failure := self._run.devices.tap.failure:
             raise failure
 
     def _check_open(self) -> None:
-        if self._closed:
+        if self._closed.is_set():
             raise StreamsepError("this run is closed; streamsep.run starts another")
 
     def _close_at_exit(self) -> None:
@@ -189,7 +191,21 @@ def run(
         record_inputs=_path("record_inputs", record_inputs),
     )
     programs = partial(read_programs, [preset], settings or {}, TEACH.parse(teach))
-    return _opened(lambda notices: Run(programs(), request, options, notices))
+    try:
+        return _opened(lambda notices: Run(programs(), request, options, notices))
+    except StreamsepError as error:
+        error.args = (_in_keywords(str(error)),)
+        raise
+
+
+def _in_keywords(text: str) -> str:
+    """What the command calls --input-channels, `run` calls `input_channels`."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        return f"`{name}`" if name in (run.__kwdefaults__ or {}) else flag[0]
+
+    return _FLAG.sub(keyword, text)
 
 
 def _opened(make: Callable[["queue.SimpleQueue[str]"], Run]) -> Host:

@@ -1,5 +1,6 @@
 """Checks the live input on a thread of its own, since a look at many microphones is slow."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -11,7 +12,6 @@ from streamsep.offline.microphones import Audio
 from streamsep.system import priority
 from streamsep.workers import Report, Worker
 
-_LOOK_S = 0.4
 _BACKLOG = 400  # blocks; a starved thread loses the oldest
 
 
@@ -20,13 +20,16 @@ class Inspection:
 
     def __init__(self, player: PresetPlayer, input_channels: Sequence[int], report: Report) -> None:
         self._player, self._ranked = player, False
-        concerns = concerns_of(player.graph.preset, LIVE)
+        self._preset = player.graph.preset
+        concerns = concerns_of(self._preset, LIVE)
         self._check = InputCheck(player.format.rate, input_channels, concerns, LIVE, report)
         self._blocks: deque[Audio] = deque(maxlen=_BACKLOG)
-        self._worker = Worker("input check", self._look, _LOOK_S, report)
+        self._worker = Worker("input check", self._look, math.inf, report)
 
     def hear(self, block: Audio) -> None:
         self._blocks.append(block)
+        if self._check.frames_wanted <= sum(map(len, list(self._blocks))):
+            self._worker.wake()
 
     def close(self) -> None:
         self._worker.stop()
@@ -35,6 +38,7 @@ class Inspection:
         if not self._ranked:
             self._ranked = True
             priority.step_back(threading.get_native_id(), DISPLAY_NICENESS)
-        self._check.concerns = concerns_of(self._player.graph.preset, LIVE)
+        if (preset := self._player.graph.preset) is not self._preset:
+            self._preset, self._check.concerns = preset, concerns_of(preset, LIVE)
         while self._blocks:
             self._check.look_at(self._blocks.popleft())

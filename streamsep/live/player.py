@@ -22,9 +22,11 @@ from streamsep.preset.instance import Instance
 from streamsep.preset.mixers import mono_mixers
 from streamsep.preset.plan import Graph
 from streamsep.preset.spec import INPUT
-from streamsep.workers import Report, Worker
+from streamsep.system.folders import FolderWatch
+from streamsep.workers import Report, Worker, relay
 
-_WATCH_S = 0.1
+# Between two looks for an edit: where the system tells of them, and where it does not.
+_WATCHED_S, _UNWATCHED_S = 1.0, 0.1
 _FADE_POLL_S = 0.005
 
 
@@ -49,7 +51,10 @@ class PresetPlayer:
         self._interrupted = False
         self._inverted: Sequence[int] = ()
         self._set_up(rate, inputs)
-        self._worker = Worker("presets", self._follow_choice_and_edits, _WATCH_S, report)
+        self._folders, self._pause = FolderWatch(), _UNWATCHED_S
+        self._watched: Program | None = None
+        self._worker = Worker("presets", self._look, _UNWATCHED_S, report)
+        relay("preset files", self._folders.wait, self._look_soon)
 
     @property
     def graph(self) -> Graph:
@@ -111,6 +116,7 @@ class PresetPlayer:
         """Go on with the present program from this file, as if it had been edited."""
         with self._changing:
             self._change(self.program, self.programs[self.program].reread(path))
+        self._worker.wake()  # to watch its folder
 
     def restart(self, rate: int) -> None:
         """A new engine at another rate, with the present settings. No callback may be running."""
@@ -126,6 +132,7 @@ class PresetPlayer:
     def close(self) -> None:
         self._interrupted = True
         self._worker.stop()
+        self._folders.close()
         self.switcher.close()
 
     def _set_up(self, rate: int, inputs: int) -> None:
@@ -148,6 +155,18 @@ class PresetPlayer:
         for name, node in graph.nodes.items():
             if node.spec.type.name == "mix":
                 turn_over(node.slot.node, self._inverted if name in mended else ())
+
+    def _look_soon(self) -> None:
+        self._worker.wake()
+        time.sleep(_UNWATCHED_S)  # so that a busy folder costs no more than one that is polled
+
+    def _look(self) -> float:
+        if (program := self.programs[self.program]) is not self._watched:
+            self._watched = program
+            watched = [self._folders.add(folder) for folder in program.folders]
+            self._pause = _WATCHED_S if all(watched) else _UNWATCHED_S
+        self._follow_choice_and_edits()
+        return self._pause if self.programs[self.program] is program else _UNWATCHED_S
 
     def _follow_choice_and_edits(self) -> None:
         with self._changing:

@@ -1,6 +1,8 @@
 """The presets that a run switches among, and their files."""
 
+import os
 import stat
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +13,8 @@ from streamsep.nodes.table import TEACH
 from streamsep.preset.description import read_preset
 from streamsep.preset.instance import Instance
 from streamsep.preset.spec import Preset
+
+_SETTLE_S = 0.1
 
 
 @dataclass
@@ -23,7 +27,7 @@ class Program:
     kept_nodes: Sequence[Instance] = ()  # so that it forgets nothing while another one plays
 
     def __post_init__(self) -> None:
-        self._read = self._noticed = self._seen = self._stamps()
+        self._read = self._noticed = self._stamps()
 
     @property
     def preset(self) -> Preset:
@@ -33,13 +37,20 @@ class Program:
     def up_to_date(self) -> bool:
         return self._stamps() == self._read
 
+    @property
+    def folders(self) -> set[Path]:
+        """In which an edit can happen."""
+        return {end.parent for path in self._read for end in (path, Path(os.path.realpath(path)))}
+
     def edited(self) -> bool:
-        """True once for each save, when the files have stayed the same from one call to the next:
+        """True once for each save. It waits a moment to see that the files stay the same, since
         editors save in several steps."""
-        before, self._seen = self._seen, self._stamps()
-        if self._seen != before or self._seen == self._noticed:
+        if (seen := self._stamps()) == self._noticed:
             return False
-        self._noticed = self._seen
+        time.sleep(_SETTLE_S)
+        if self._stamps() != seen:
+            return False
+        self._noticed = seen
         return True
 
     def reread(self, path: Path | None = None) -> "Program":

@@ -20,7 +20,7 @@ from streamsep.files.recording import check_recording
 from streamsep.live.player import PresetPlayer
 from streamsep.live.programs import Program
 from streamsep.live.supervisor import DeviceSupervisor
-from streamsep.workers import Report
+from streamsep.workers import Alarm
 
 if TYPE_CHECKING:
     from socket import socket
@@ -31,6 +31,8 @@ FEEDBACK = "the built-in microphone into the built-in speakers will feed back; u
 
 _FIRST_SOUND_S = 1.0
 _FIRST_SOUND_POLL_S = 0.005
+_LONGEST_SLEEP_S = 1.0  # a signal that another thread has caught is handled only after it
+_ENDING_POLL_S = 0.05  # while the last of an input file plays
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Run:
             raise StreamsepError("--virtual-mic is the output, so leave out --output")
         _check_recordings(options.recordings, programs, request)
         self.notices = notices or queue.SimpleQueue()
-        self.report: Report = self.notices.put
+        self._news = Alarm()
         self.midi: MidiListener | None = None
         self._options, self._began = options, time.monotonic()
         self._stopping = self._devices_stuck = False
@@ -103,6 +105,14 @@ class Run:
         if self._virtual_mic:
             self.report(f"other programs can now record from '{self._virtual_mic.name}'")
 
+    def report(self, notice: str) -> None:
+        self.notices.put(notice)
+        self._news.ring()
+
+    def wait_for_news(self, seconds: float) -> None:
+        """Sleep, but not past a notice or the run's being `over`. It is for one thread."""
+        self._news.sleep(max(0, min(seconds, self.surely_lasts)))
+
     def wait_for_sound(self) -> None:
         """Until the devices' latency is known, or for a second at most."""
         while not self.devices.started and self.elapsed < _FIRST_SOUND_S:
@@ -117,6 +127,7 @@ class Run:
     def request_stop(self) -> None:
         """Make the run `over`. Any thread may call it, and so may a signal handler."""
         self._stopping = True
+        self._news.ring()
 
     def close(self) -> None:
         self._opened.close()
@@ -133,6 +144,11 @@ class Run:
     def seconds_left(self) -> float:
         seconds = self._options.seconds
         return math.inf if seconds is None else max(0, seconds - self.elapsed)
+
+    @property
+    def surely_lasts(self) -> float:
+        """Seconds for which nobody need ask whether it is `over`, unless it is told to stop."""
+        return min(self.seconds_left, _ENDING_POLL_S if self.devices.ending else _LONGEST_SLEEP_S)
 
     @property
     def over(self) -> bool:
@@ -192,4 +208,4 @@ def _check_recordings(
     for path in paths:
         check_recording(path, inputs)
     if len({path.resolve() for path in paths}) < len(paths):
-        raise StreamsepError("--record and --record-inputs need different files")
+        raise StreamsepError("the recordings of the outputs and the inputs need different files")

@@ -60,6 +60,11 @@ class DeviceSupervisor:
         return connection is not None and connection.started
 
     @property
+    def ending(self) -> bool:
+        """Whether the input is a file, and has been read to its end."""
+        return self._file_input is not None and self._file_input.all_read
+
+    @property
     def finished(self) -> bool:
         """Whether the input was a file, and has been played."""
         return self._file_input is not None and self._file_input.finished

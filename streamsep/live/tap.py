@@ -84,7 +84,10 @@ class Tap:
             self._write(blocks)
             for side, listener in self._listeners:
                 listener(blocks[side])
-            self._recent = np.concatenate([self._recent[len(block) :], outputs[-_RECENT:]])
+            if len(block) >= _RECENT:
+                self._recent = outputs[-_RECENT:]
+            else:
+                self._recent = np.concatenate([self._recent[len(block) :], outputs])
         return _RECORDING_S if self.recordings else _IDLE_S
 
     def _write(self, blocks: dict[Side, NDArray[np.float32]]) -> None:

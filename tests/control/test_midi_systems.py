@@ -1,5 +1,6 @@
 """Both kinds of MIDI port do the same. RtMidi's JACK stands in for a sequencer."""
 
+import threading
 from contextlib import closing
 
 import pytest
@@ -36,6 +37,18 @@ def test_it_lists_a_source_and_hears_it(kind):
     finally:
         knobs.delete()
     assert [message for message in heard if message != PROBE] == sent
+
+
+def test_jack_tells_when_messages_have_come():
+    arrived = threading.Event()
+    with closing(JackInput()) as lights, closing(JackOutput()) as midi:
+        lights.open(None)
+        assert lights.announce_to(arrived.set)
+        midi.open(lights.own_name)
+        assert not arrived.wait(0.1)
+        wait_for(lambda: midi.send(PROBE) or arrived.is_set(), "the call")
+        assert PROBE in lights.messages()
+    wait_for(lambda: all(t.name != "MIDI arrivals" for t in threading.enumerate()), "its end")
 
 
 @pytest.mark.parametrize("kind", [SystemOutput, JackOutput])

@@ -37,6 +37,9 @@ class Desk:
     def peers(self):
         return self.called() and ["desk"]
 
+    def announce_to(self, wake):
+        return False
+
     def listeners(self):
         return 1
 

@@ -26,6 +26,10 @@ def received(events, buffer=1, capacity=8):
     function, data = receiver.addresses
     assert CFUNCTYPE(c_int, c_uint32, c_void_p)(function)(64, data) == 0
     messages = receiver.messages()
+    if messages:
+        assert receiver.wait()
+    receiver.close()
+    assert not receiver.wait()
     assert receiver.messages() == []
     return list(map(bytes, messages))
 

@@ -241,7 +241,11 @@ def test_the_manual_works_as_written(jack, launch, tmp_path):
         ("headset", {"midi": True}, "midi must be a name"),
         ("headset", {"record": 1}, "record must be a file"),
         ("headset", {"record": "take.mp3"}, "recordings are WAV"),
-        ("headset", {"virtual_mic": True, "output": "phones"}, "is the output"),
+        (
+            "headset",
+            {"virtual_mic": True, "output": "phones"},
+            "^`virtual_mic` is the output, .* `output`$",
+        ),
     ],
 )
 def test_bad_arguments_are_refused_before_any_device_is_opened(preset, options, cause):

@@ -1,5 +1,7 @@
 """Edits and programs."""
 
+import time
+
 import pytest
 
 from streamsep.errors import StreamsepError
@@ -37,6 +39,27 @@ def test_a_missing_or_broken_file_is_reported_until_it_is_mended(open_player, wr
     write_preset(TWO % 3)
     reported(player, "applied the edit")
     assert player.get("a.gain_db") == 3
+
+
+@pytest.mark.parametrize("told", [True, False], ids=["told", "polled"])
+def test_each_way_of_saving_is_noticed(open_player, write_preset, tmp_path, monkeypatch, told):
+    monkeypatch.setattr("streamsep.live.player._WATCHED_S", 1000)
+    if not told:
+        monkeypatch.setattr("streamsep.system.folders.FolderWatch.add", lambda *_: False)
+    real, link = write_preset(TWO % 1), tmp_path / "elsewhere/link.yaml"
+    link.parent.mkdir()
+    link.symlink_to(real)
+    player = open_player(link)
+    saves = (
+        lambda text: real.write_text(text),
+        lambda text: write_preset(text, "new.yaml").replace(real),
+        lambda text: write_preset(text, "new.yaml").replace(link),
+    )
+    for gain_db, save in enumerate(saves, 2):
+        time.sleep(0.3)  # until it has nothing more to look at
+        save(TWO % gain_db)
+        reported(player, "applied the edit")
+        assert player.get("a.gain_db") == gain_db
 
 
 def test_an_edit_of_an_included_preset_is_applied(open_player, write_preset):
