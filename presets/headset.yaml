@@ -29,4 +29,5 @@ midi:
   - {cc: 21, param: split.mask, range: [0, 1]}
   - {cc: 64, param: split.freeze}
   - {cc: 65, param: split.relearn}
+  - {cc: 66, param: split.bypass}
   - {cc: 67, param: split.next_talker}

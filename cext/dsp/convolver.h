@@ -15,6 +15,8 @@ typedef struct {
     float *spectra; /* of the input: a ring, read from term `newest` on */
     int inputs, outputs, tiles, terms, newest;
     int phase;      /* hops so far, modulo AHEAD */
+    int low_tiles;  /* in which all terms count; */
+    int head;       /* in the rest, only so many */
 } Ring;
 
 /* sum[j] += the products of `count` terms of x with those of h from j * step floats on */
@@ -41,15 +43,27 @@ INLINE void add_newest(cvec *sum, const Ring *r, const float *filter, size_t fir
     add_products(sum, x, h + straight * 2 * TILE, count - straight, step, hops);
 }
 
+INLINE size_t first_of(const Ring *r, int bin) {
+    return (size_t)(bin / TILE) * r->terms * 2 * TILE + bin % TILE;
+}
+
 /* Completes sums[phase]. They are [phase][output][re, im][bin], and hold what this function left
  * there for the same filters in the last `age` hops. */
 KERNEL(void, multiply_partitions, (const Ring *r, float **filters, float *sums, int age)) {
     int bins = r->tiles * TILE, all = r->terms - (AHEAD - 1) * r->inputs;
+    int low = r->low_tiles * TILE;
     int turn = 0, share = 0; /* of the tiles and outputs; those of one turn are neighbours */
-    for (int bin = 0; bin < bins; bin += LANES) {
-        size_t first = (size_t)(bin / TILE) * r->terms * 2 * TILE + bin % TILE;
+    for (int bin = low; bin < bins; bin += LANES)
+        for (int output = 0; output < r->outputs; output++) {
+            float *to = sums + (r->phase * r->outputs + output) * 2 * bins + bin;
+            cvec sum = {{0}};
+            add_newest(&sum, r, filters[output], first_of(r, bin), r->head, 1);
+            cstore(to, to + bins, sum);
+        }
+    for (int bin = 0; bin < low; bin += LANES) {
+        size_t first = first_of(r, bin);
         for (int output = 0; output < r->outputs; output++, share += AHEAD * LANES) {
-            while (share >= bins * r->outputs) share -= bins * r->outputs, turn++;
+            while (share >= low * r->outputs) share -= low * r->outputs, turn++;
             int since = (r->phase - turn + AHEAD) % AHEAD;
             float *to[AHEAD];
             cvec sum[AHEAD] = {0};

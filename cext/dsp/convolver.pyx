@@ -13,7 +13,7 @@ cdef extern from "dsp/convolver.h" nogil:
 
     ctypedef struct Ring:
         float* spectra
-        int inputs, outputs, tiles, terms, newest, phase
+        int inputs, outputs, tiles, terms, newest, phase, low_tiles, head
 
     void multiply_partitions(const Ring* ring, float** filters, float* sums, int age)
 
@@ -63,11 +63,19 @@ cdef class Convolver:
         self.preparing = Partitioner(memory, size, terms)
         cdef Ring* ring = <Ring*>memory.zeros(sizeof(Ring))
         ring.inputs, ring.outputs = inputs, outputs
-        ring.tiles, ring.terms = self.running.tiles, terms
+        ring.tiles = ring.low_tiles = self.running.tiles
+        ring.terms = terms
         ring.spectra = memory.floats(ring.tiles * terms * 2 * TILE)
         self.ring, self.recent = ring, memory.rows(inputs, size)
         self.fading, self.current = new_filters(memory, ring), new_filters(memory, ring)
         self.spare = new_filters(memory, ring)
+
+    def narrow_tail(self, int head, double band):
+        """Before the first step: beyond `head` taps, the filters have nothing above this share of
+        half the sample rate. That work is then left out."""
+        cdef Ring* ring = <Ring*>self.ring
+        ring.low_tiles = min(ring.tiles, padded(round(band * self.running.fft.bins)) // TILE)
+        ring.head = min(self.partitions, (head + self.hop - 1) // self.hop) * self.inputs
 
     cdef void prepare(self, int output, int input, const float* taps, int count) noexcept nogil:
         cdef float* samples = self.preparing.samples

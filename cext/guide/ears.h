@@ -73,19 +73,19 @@ INLINE float filter_headroom(const Ears *e) {
 KERNEL(void, shape_output, (const Ears *e, float guided, float harder, float dry)) {
     vec headroom = splat(guided < 1 ? filter_headroom(e) : 1);
     for (int f = 0; f < e->bins; f += LANES) {
-        cvec x[2], out[2];
+        cvec x[2], kept[2], out[2];
         vec wanted = splat(1e-30f), rest = {0};
         for (int ear = 0; ear < 2; ear++) {
-            cvec kept = cload(e->y_re[KEPT + ear] + f, e->y_im[KEPT + ear] + f);
+            kept[ear] = cload(e->y_re[KEPT + ear] + f, e->y_im[KEPT + ear] + f);
             cvec passed = cscale(input_at(e, PASSED + ear, f), headroom);
             x[ear] = input_at(e, HEARD + ear, f);
-            out[ear] = cplus(passed, cscale(cminus(kept, passed), splat(guided)));
-            wanted += cpower(kept), rest += cpower(cminus(x[ear], kept));
+            out[ear] = cplus(passed, cscale(cminus(kept[ear], passed), splat(guided)));
+            wanted += cpower(kept[ear]), rest += cpower(cminus(x[ear], kept[ear]));
         }
         vec gain = (1 - dry) * wanted / (wanted + harder * rest);
         for (int ear = 0; ear < 2; ear++) {
             cvec y = cplus(cscale(out[ear], gain), cscale(x[ear], splat(dry)));
-            cstore(e->y_re[SHAPED + ear] + f, e->y_im[SHAPED + ear] + f, y);
+            cstore(e->y_re[CHANGE + ear] + f, e->y_im[CHANGE + ear] + f, cminus(y, kept[ear]));
         }
     }
 }

@@ -14,4 +14,5 @@ cdef class EarsGuide(Stft):
     cdef void* ears
     cdef double bin_hz
     cdef float shortness  # of the latency, as the network was told it in training
+    cdef bint changed  # the last frame, for the listener
     cdef void transform(self) noexcept nogil

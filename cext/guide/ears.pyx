@@ -1,7 +1,7 @@
 """The headset's guide: keeps what comes from a beam, at both ears, from the first frame on."""
 
 from libc.math cimport M_PI, cos, fabs, sin
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from streamsep._native.dsp.bands cimport Bands, new_bands
 from streamsep._native.dsp.memory cimport Memory, padded
@@ -17,6 +17,7 @@ from streamsep.learn import bands
 cdef extern from "guide/ears.h" nogil:
     enum:
         BANDS
+        CHANGE
         DECISIONS
         FEATURES
         SUMS
@@ -58,8 +59,8 @@ cdef double ear_delay_s(double degrees) noexcept nogil:
 
 
 cdef class EarsGuide(Stft):
-    """Inputs: the ears, then what ILRMA's filter passes at each. Outputs: the ears as the listener
-    wants them, then as the guide keeps them."""
+    """Inputs: the ears, then what ILRMA's filter passes at each. Outputs: the ears as the guide
+    keeps them, then what to add for the listener, which is usually nothing."""
 
     def __init__(self, double rate, int span, Network network):
         if (network.inputs, network.settings, network.outputs) != (FEATURES, SETTINGS, DECISIONS):
@@ -112,8 +113,19 @@ cdef class EarsGuide(Stft):
         if describe_frame(e, self.network.features):
             self.network.step()
         keep_wanted(e, self.network.decisions, self.network.features)
-        shape_output(e, self.guided, self.harder, self.dry)
         self.heard_power, self.kept_power = e.heard, e.kept
+        self.changed = self.guided < 1 or self.harder > 0 or self.dry > 0
+        if self.changed:
+            shape_output(e, self.guided, self.harder, self.dry)
+
+    cdef void synthesise(self, int channel) noexcept nogil:
+        cdef float* overlap = self.overlap[channel]
+        cdef int left = self.span - self.hop
+        if channel < CHANGE or self.changed:
+            Stft.synthesise(self, channel)
+        else:  # the last change rings out
+            memmove(overlap, overlap + self.hop, left * sizeof(float))
+            memset(overlap + left, 0, self.hop * sizeof(float))
 
     cdef void reset(self) noexcept nogil:
         cdef Ears* e = <Ears*>self.ears

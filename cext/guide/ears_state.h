@@ -8,7 +8,7 @@
 
 /* The STFT's inputs, each for the left ear and then the right; and likewise its outputs. */
 enum { HEARD = 0, PASSED = 2 /* by ILRMA's filter */ };
-enum { SHAPED = 0 /* for the listener */, KEPT = 2 /* by the guide */ };
+enum { KEPT = 0 /* by the guide */, CHANGE = 2 /* that the listener wants made to it */ };
 
 /* Sums over each band, of both ears unless one is named. STOPPED is HEARD less PASSED. */
 enum {

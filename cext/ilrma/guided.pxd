@@ -25,6 +25,7 @@ cdef class GuidedIlrma:
     cdef Framer framer
     cdef Model model
     cdef float job_s, level
+    cdef float hiss, quick_memory_s, takeover_miss, verdict_s  # see _ilrma_tuning.py
     cdef int judged  # bins
     cdef float** re  # [heard, kept][frame][ear]
     cdef float** im

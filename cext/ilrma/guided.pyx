@@ -31,23 +31,18 @@ cdef extern from "ilrma/guided.h" nogil:
     )
 
 
-cdef double TOP_HZ = 8000, JUDGED_HZ = 2000
-cdef float QUICK_S = 1
-# As if each ear had this much hiss, so that the filter is tame where nothing was heard.
-cdef float HISS = 1e-5
-cdef float BETTER = 0.85  # the quick recollection's miss over the slow one's, to take its place
-cdef float VERDICT_S = 0.8  # over which misses fade
-
-
 cdef class GuidedIlrma:
     """A job brings `batch` frames, a quarter of the window apart."""
 
-    def __init__(self, double rate, window, int batch):
+    def __init__(self, double rate, window, int batch, tuning):
         cdef Memory memory = Memory()
         self.memory, self.framer = memory, Framer(window, len(window) // 4)
         self.length, self.job_s = self.framer.length(batch), batch * self.framer.hop / rate
-        cdef int bins = min(self.framer.bins, round(TOP_HZ * len(window) / rate)) // TILE * TILE
-        self.judged = round(JUDGED_HZ * len(window) / rate / TILE) * TILE
+        cdef double bin_hz = rate / len(window)
+        cdef int bins = min(self.framer.bins, round(tuning["guided_top_hz"] / bin_hz))
+        bins, self.judged = bins // TILE * TILE, round(tuning["judged_hz"] / bin_hz / TILE) * TILE
+        self.hiss, self.quick_memory_s = tuning["guided_hiss"], tuning["quick_memory_s"]
+        self.takeover_miss, self.verdict_s = tuning["takeover_miss"], tuning["verdict_s"]
         self.model = Model(2, 1, bins, batch, 0)
         self.model.s.frames = batch
         self.heard, self.kept = memory.rows(2, self.length), memory.rows(2, self.length)
@@ -72,8 +67,8 @@ cdef class GuidedIlrma:
             return False
         self.measure()
         self.absorb(&self.slow, memory_s)
-        self.absorb(&self.quick, QUICK_S)
-        if follow and self.quick.missed < BETTER * self.slow.missed:
+        self.absorb(&self.quick, self.quick_memory_s)
+        if follow and self.quick.missed < self.takeover_miss * self.slow.missed:
             memcpy(self.slow.covariances, self.quick.covariances, 12 * bins * sizeof(float))
             self.slow.age_s, self.slow.missed = self.quick.age_s, self.quick.missed
         self.solve(&self.quick)
@@ -119,15 +114,15 @@ cdef class GuidedIlrma:
         for tile in range(s.tiles):
             self.model.covariances(self.model.work, tile, plain)
         for f in range(s.stride):
-            plain[f] += HISS
-            plain[3 * s.stride + f] += HISS
+            plain[f] += self.hiss
+            plain[3 * s.stride + f] += self.hiss
 
     cdef void absorb(self, Recollection* into, float longest_s) noexcept nogil:
         """Judge it by the new frames, then add them."""
         cdef State* s = &self.model.s
         cdef Spectra kept = Spectra(self.re + 2 * s.frames, self.im + 2 * s.frames)
         if into.age_s:
-            into.missed *= 1 - self.job_s / (VERDICT_S + self.job_s)
+            into.missed *= 1 - self.job_s / (self.verdict_s + self.job_s)
             into.missed += missed_power(s, into.response, kept, self.scale, self.judged)
         into.age_s = min(into.age_s + self.job_s, longest_s)
         cdef float share = min(1, self.job_s / into.age_s)

@@ -20,10 +20,11 @@ from streamsep._native.guide.ears cimport EarsGuide
 from streamsep._native.ilrma.guided cimport GuidedIlrma
 from streamsep._native.ilrma.render cimport FilterBank
 
-cdef double USUAL_MASK = 0.3  # at which the guide has its way
+cdef float USUAL_MASK = 0.3  # at which the guide has its way
 cdef double HEAD_CM = 22  # the spacing that gives a head's delays
-cdef int FIT_STEPS = 2
-cdef float GLIDE_S = 0.02, METER_S = 2
+cdef double TAIL_MARGIN = 1.25  # above the band that is learned, the filter still rings so far
+cdef float GLIDE_S = 0.02, ARRIVED = 1e-4  # the mask's way to a new value
+cdef float METER_S = 2, SHOW_S = 0.05  # the meters' smoothing, and the time between two readings
 
 
 cdef double scaled(double degrees, double factor) noexcept nogil:
@@ -47,6 +48,7 @@ cdef class GuidedFocus(Node):
     cdef float* separation_meter
     cdef float* history_meter
     cdef float* chosen_meter
+    cdef float* trust_meter
     cdef FilterBank bank  # one half for each thread
 
     # The callback's.
@@ -56,7 +58,7 @@ cdef class GuidedFocus(Node):
     cdef Hops hops
     cdef int filled, lookahead
     cdef int lag  # of a hop that comes out, behind the one that went in
-    cdef float hop_s, strength, steered_deg, steered_width_deg
+    cdef float hop_s, unshown_s, strength, steered_deg, steered_width_deg
     cdef float[3] powers  # smoothed: of the talker, the rest, and all
     cdef Line* heard
     cdef Line* kept
@@ -67,26 +69,28 @@ cdef class GuidedFocus(Node):
     cdef GuidedIlrma ilrma
     cdef Line[2] job_heard, job_kept  # the lines as they stood when the job began
     cdef bint restarting, following, published
-    cdef float memory_s
+    cdef int fit_steps
+    cdef float memory_s, settled_s
 
     def __init__(self, setup, Network network, window, int span, tuning):
         super().__init__(setup)
         self.bind()
         self.guide = EarsGuide(self.rate, span, network)
         self.compass, self.aim = Compass(self.guide, self.rate), Aim(0, self.width_deg[0])
-        cdef int ear, hop = self.guide.hop
+        cdef int hop = self.guide.hop
         self.lookahead, self.hop_s = int(setup["lookahead_ms"] * self.rate / 1000), hop / self.rate
         self.outputs, self.latency = 4, self.lookahead + self.guide.latency
         self.lag = self.latency - (hop - 1)
         self.hops = Hops(2, 4, hop, self.memory.rows(2, hop), 0, self.memory.rows(4, hop))
-        for ear in range(2):
-            self.hops.ready[ear] = self.guide.overlap[ear]
 
         batch = max(1, round(setup.frames(tuning["job_ms"]) / (len(window) // 4)))
         self.period = batch * (len(window) // 4)
         self.delay = self.period // 2
-        self.ilrma = GuidedIlrma(self.rate, window, batch)
+        self.ilrma = GuidedIlrma(self.rate, window, batch, tuning)
+        self.fit_steps, self.settled_s = tuning["guided_fit_steps"], tuning["settled_memory_s"]
         self.bank = FilterBank(self.rate, 2, 1, 2, len(window), self.lookahead, hop, tuning)
+        band = TAIL_MARGIN * tuning["guided_top_hz"] / (self.rate / 2)
+        self.bank.convolver.narrow_tail(self.lookahead + hop, band)
         # The learner copies its sound out of these itself, and has two periods to begin.
         longest = self.ilrma.length + self.lag + 2 * self.period
         self.heard = new_lines(self.memory, 2, longest)
@@ -102,6 +106,7 @@ cdef class GuidedFocus(Node):
         self.direction_meter = self.meter("direction_deg", 2)
         self.separation_meter = self.meter("separation_db", 2)
         self.history_meter, self.chosen_meter = self.meter("history_s", 1), self.meter("chosen", 1)
+        self.trust_meter = self.meter("trust", 1)
         self.meter("effort", 1)[0] = 1
         return 0
 
@@ -131,7 +136,7 @@ cdef class GuidedFocus(Node):
             self.compass.talkers, self.compass.count, self.guide.heard_power,
             self.guide.kept_power, self.hop_s,
         )
-        self.show()
+        self.measure()
 
     cdef void filter_hop(self) noexcept nogil:
         cdef int ear, i, hop = self.hops.hop
@@ -148,6 +153,8 @@ cdef class GuidedFocus(Node):
             self.steered_deg, self.steered_width_deg = self.aim.degrees, self.aim.width_deg
             self.guide.steer(self.steered_deg, self.steered_width_deg)
         self.strength += self.hop_s / GLIDE_S * (self.mask[0] - self.strength)
+        if fabsf(self.mask[0] - self.strength) < ARRIVED:
+            self.strength = self.mask[0]
         self.guide.guided = min(1, self.strength / USUAL_MASK)
         self.guide.harder = max(0, self.strength - USUAL_MASK)
         self.guide.dry = self.aim.dry
@@ -156,19 +163,28 @@ cdef class GuidedFocus(Node):
         """The rest is what the talker's output lacks of the ears."""
         cdef int ear, i, hop = self.hops.hop
         cdef float** ready = self.hops.ready
+        cdef float** made = self.guide.overlap
         for ear in range(2):
-            push_block(&self.kept[ear], self.guide.overlap[2 + ear], hop)
+            push_block(&self.kept[ear], made[ear], hop)
             copy_recent(ready[2 + ear], &self.heard[ear], hop, self.lag)
             for i in range(hop):
+                ready[ear][i] = made[ear][i] + made[2 + ear][i]
                 ready[2 + ear][i] -= ready[ear][i]
 
-    cdef void show(self) noexcept nogil:
+    cdef void measure(self) noexcept nogil:
         cdef float heard = self.guide.heard_power + 1e-20, kept = min(self.guide.kept_power, heard)
-        cdef float step = self.hop_s / METER_S, aimed = self.aim.degrees, other = aimed
-        cdef int i
+        cdef float step = self.hop_s / METER_S
         self.powers[0] += step * (kept - self.powers[0])
         self.powers[1] += step * (heard - kept - self.powers[1])
         self.powers[2] += step * (heard - self.powers[2])
+        self.unshown_s += self.hop_s
+        if self.unshown_s >= SHOW_S:
+            self.unshown_s = 0
+            self.show()
+
+    cdef void show(self) noexcept nogil:
+        cdef float aimed = self.aim.degrees, other = aimed
+        cdef int i
         for i in range(self.compass.count):
             if fabsf(self.compass.talkers[i] - aimed) > fabsf(other - aimed):
                 other = self.compass.talkers[i]
@@ -176,6 +192,7 @@ cdef class GuidedFocus(Node):
             self.separation_meter[i] = -10 * log10f(self.powers[i] / self.powers[2] + 1e-3)
             self.direction_meter[i] = scaled(other if i else aimed, HEAD_CM / self.spacing_cm[0])
         self.chosen_meter[0] = 1 + (self.aim.attention == BY_HAND)
+        self.trust_meter[0] = 1 - self.aim.dry
 
     cdef void reset(self) noexcept nogil:
         clear_lines(self.heard, 2)
@@ -191,9 +208,10 @@ cdef class GuidedFocus(Node):
         cdef int ear
         self.restarting = self.spoiled or self.relearn[0] != self.last_relearn
         # With two ears a filter passes one place, and would draw the guide to one of the talkers.
-        self.restarting |= self.aim.shared and not self.freeze[0]
+        if self.aim.shared and not self.freeze[0] and self.ilrma.slow.age_s:
+            self.restarting = True
         # While nobody is heard, the filter waits for them as it is.
-        if (self.freeze[0] or self.aim.dry) and not self.restarting:
+        if (self.freeze[0] or self.aim.dry or self.aim.shared) and not self.restarting:
             return False
         self.spoiled, self.last_relearn = False, self.relearn[0]
         # A fading mean holds as much as a window that is twice as long.
@@ -207,13 +225,16 @@ cdef class GuidedFocus(Node):
         for ear in range(2):
             copy_recent(self.ilrma.heard[ear], &self.job_heard[ear], length, self.lag)
             copy_recent(self.ilrma.kept[ear], &self.job_kept[ear], length, 0)
-        self.published = self.restarting
         if self.restarting:
             self.ilrma.restart()
             self.bank.pass_through()
-        elif self.ilrma.update(self.memory_s, self.following):
-            self.bank.refit(&self.ilrma.estimate, FIT_STEPS)
             self.published = True
+            return
+        cdef bint heard = self.ilrma.update(self.memory_s, self.following)
+        # Fitting is most of a job, and one job hardly moves a filter that has settled.
+        self.published = heard and not (self.published and self.ilrma.slow.age_s >= self.settled_s)
+        if self.published:
+            self.bank.refit(&self.ilrma.estimate, self.fit_steps)
 
     cdef void adopt(self) noexcept nogil:
         if self.published:

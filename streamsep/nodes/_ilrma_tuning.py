@@ -166,6 +166,16 @@ class Tuning:
     noise_rivalry: float = 0.2  # the microphone's low is a rival, or a solo would let noise back in
     creep_s: float = 40  # in this time that low rises by the present amplitude
 
+    # ---- The headset's learner (guided, nodes/guided_focus)
+    guided_top_hz: float = 8000  # above it, the filter passes half of each ear
+    guided_hiss: float = 1e-5  # as if in each ear, so the filter is tame where nothing was heard
+    guided_fit_steps: int = 2
+    quick_memory_s: float = 1  # of the recollection that runs beside the slow one
+    takeover_miss: float = 0.85  # it takes over when it misses by this share of the other's miss,
+    judged_hz: float = 2000  # counted up to here,
+    verdict_s: float = 0.8  # and fading over this long
+    settled_memory_s: float = 4  # a filter with this much behind it is fitted in every other job
+
 
 _DEFAULTS = Tuning()
 _current = ContextVar("ilrma_tuning", default=_DEFAULTS)

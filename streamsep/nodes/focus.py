@@ -50,7 +50,7 @@ NODE = NodeType(
     inputs=(2, 2),
     outputs="the chosen talker at the left and right ear, then the surroundings likewise",
     meters={
-        **shared.METERS,
+        **shared.BLIND_METERS,
         "chosen": "Which of two sources is chosen; with the guide, 2 after next_talker.",
     },
 )

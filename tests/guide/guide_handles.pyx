@@ -3,6 +3,7 @@
 
 from libc.string cimport memcpy
 
+from streamsep._native.dsp.convolver cimport Convolver
 from streamsep._native.dsp.memory cimport floats_of, to_array
 from streamsep._native.dsp.network cimport Network
 from streamsep._native.guide.aim cimport Aim
@@ -39,7 +40,21 @@ def keep(EarsGuide guide, hop, float look_deg, float width_deg):
         put(guide.incoming[c], hop[c])
     guide.step()
     heard = [spectrum(guide.x_re[c], guide.x_im[c], guide.bins) for c in range(4)]
-    return heard + [spectrum(guide.y_re[c], guide.y_im[c], guide.bins) for c in range(2, 4)]
+    return heard + [spectrum(guide.y_re[c], guide.y_im[c], guide.bins) for c in range(2)]
+
+
+def convolve(Convolver convolver, taps, hops):
+    """One channel through one filter."""
+    taps, hops = np.float32(taps), np.float32(hops)
+    out = np.empty_like(hops)
+    cdef float* x
+    cdef float* y
+    convolver.prepare(0, 0, floats_of(taps, len(taps)), len(taps))
+    convolver.switch(False)
+    for heard, made in zip(hops, out):
+        x, y = floats_of(heard, convolver.hop), floats_of(made, convolver.hop)
+        convolver.step(&x, &y)
+    return out.ravel()
 
 
 def weigh(VoiceGuide guide, frame):

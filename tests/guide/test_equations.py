@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
+from streamsep._native.dsp.convolver import Convolver
 from streamsep._native.dsp.network import Network
 from streamsep._native.dsp.stft import Stft, dual_window, low_delay_windows
 from streamsep._native.guide.compass import Compass, ear_delays_s
@@ -14,12 +15,13 @@ from streamsep._native.guide.spill import SpillGuide
 from streamsep._native.guide.voice import VoiceGuide
 from streamsep._native.ilrma.guided import GuidedIlrma
 from streamsep.learn import bands
+from streamsep.nodes._ilrma_tuning import tuning
 from streamsep.nodes.spill import TUNING
 from streamsep.stft import cut_frames
 from tests.guide.scenes import span, talkers
 from tests.reference import guide as reference
 from tests.reference import spill, voice
-from tests.support import RATE, noise, placed, speech
+from tests.support import RATE, noise, placed, si_sdr, speech
 
 
 @settings(max_examples=15)
@@ -82,9 +84,20 @@ def test_the_compass_matches_numpy_and_finds_the_talkers(guide_handles):
     np.testing.assert_allclose(found, [0, 60], atol=10)
 
 
+@pytest.mark.parametrize(("band", "fits"), [(2, True), (0.42, True), (0.2, False)])
+def test_the_filter_may_leave_out_what_its_tail_lacks(guide_handles, band, fits):
+    hop, taps = 192, 1500
+    tail = np.fft.irfft(np.fft.rfft(noise(taps, seed=1)[:, 0])[: taps // 6], taps)
+    h = tail * np.hanning(taps) + np.pad(noise(hop, seed=2)[:, 0], (0, taps - hop))
+    convolver, x = Convolver(1, 1, taps, hop, 1), noise(20, hop)
+    convolver.narrow_tail(hop, band)
+    wanted = np.convolve(x.ravel(), h)[: x.size]
+    assert (si_sdr(wanted, guide_handles.convolve(convolver, h, x)) > 20) == fits
+
+
 def test_guided_ilrma_matches_numpy(guide_handles):
     window = np.hanning(513)[:-1]
-    ilrma = GuidedIlrma(RATE, window, 60)
+    ilrma = GuidedIlrma(RATE, window, 60, tuning())
     images = [placed(speech(k, 2), (0, 4 * k), k)[-ilrma.length :].T for k in range(2)]
     heard, kept = sum(images) + noise(2, ilrma.length, level=1e-3), images[0] + 0.1 * images[1]
     response = guide_handles.learn(ilrma, heard, kept)

@@ -124,6 +124,16 @@ def test_diffuse_noise_is_lowered_and_clean_lowers_it_more():
     assert level_db(listen(mix, clean__strength=2)[LATE], y[LATE]) < -0.1
 
 
+def test_a_mask_that_is_turned_back_leaves_no_trace():
+    mix, differences = sum(talkers())[: 2 * RATE], []
+    turned, usual = headset(clean__bypass=True), headset(clean__bypass=True)
+    for block, mask in zip(np.split(mix, 4), (0.3, 1.5, 0.3, 0.3), strict=True):
+        turned.set("split.mask", mask)
+        differences.append(abs(turned.process(block) - usual.process(block)).max())
+    assert differences[1] > 0.01 * mix.std()
+    assert differences[3] < 1e-6 * mix.std()
+
+
 def test_the_surroundings_are_the_rest():
     mix = sum(talkers())
     y = listen(mix, surroundings__gain_db=0, clean__strength=0, split__lookahead_ms=1)

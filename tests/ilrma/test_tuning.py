@@ -75,6 +75,7 @@ def test_each_rule_can_be_switched_off(rule):
 def test_the_kernels_read_every_value_and_no_other():
     cext = Path(__file__).parents[2] / "cext"
     sources = [*cext.glob("ilrma/*/*.pxi"), cext / "nodes/ilrma.pyx"]
+    sources += [cext / "ilrma/guided.pyx", cext / "nodes/guided_focus.pyx"]
     code = "".join(path.read_text("utf-8") for path in sources)
     assert set(re.findall(r'\b(?:tuning|values)(?:\.|\[")(\w+)', code)) == set(tuning())
 
