@@ -1,6 +1,7 @@
 """tools/train. All but the scenes need PyTorch, and are skipped without it."""
 
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -93,6 +94,29 @@ def test_training_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
         return miss().item()
 
     assert trained("broken", 15) > trained("broken", 30) == trained("whole", 30)
+
+
+def test_only_the_same_audio_and_seed_share_a_checkpoint(audio, tmp_path, monkeypatch):
+    torch = pytest.importorskip("torch")
+    from tools.train.__main__ import main
+    from tools.train.networks import Guide
+    from tools.train.spill import training
+
+    checkpoints, other = [], shutil.copytree(audio, tmp_path / "other")
+    soundfile.write(other / "noise/0.wav", noise(RATE, seed=5), RATE, "FLOAT")
+
+    def train(audio, cache, checkpoint, steps, seed):
+        checkpoints.append(checkpoint)
+        return Guide(training.SIZES)
+
+    monkeypatch.setattr(training, "train", train)
+    monkeypatch.setattr(torch, "set_flush_denormal", bool)  # it would outlast this test
+    for folder, seed in [(audio, 1), (audio, 1), (audio, 2), (other, 1)]:
+        words = ["train", "spill", folder, "--seed", seed, "--output", tmp_path / "spill.model"]
+        monkeypatch.setattr(sys, "argv", list(map(str, words)))
+        main()
+    assert checkpoints[0] == checkpoints[1]
+    assert len(set(checkpoints)) == 3
 
 
 def test_the_exported_voice_guide_does_what_it_did_in_training():

@@ -1,4 +1,4 @@
-"""python -m tools.train GUIDE AUDIO. Run it again to go on from the last checkpoint."""
+"""python -m tools.train GUIDE AUDIO. The same audio and seed go on from their last checkpoint."""
 
 import argparse
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import torch
 
 from streamsep.learn.guides import path_of
+from tools.train.corpus import fingerprint
 from tools.train.ears import training as ears
 from tools.train.export import save_guide
 from tools.train.spill import training as spill
@@ -28,8 +29,11 @@ def main() -> None:
     torch.set_flush_denormal(True)
     training = GUIDES[given.guide]
     steps = given.steps or training.STEPS
-    network = training.train(given.audio, given.work, steps, given.seed)
+    # With other audio or another seed, a finished checkpoint would be exported untrained.
+    checkpoint = given.work / f"{given.guide}-{fingerprint(given.audio)}-{given.seed}.pt"
+    network = training.train(given.audio, given.work, checkpoint, steps, given.seed)
     save_guide(network, given.guide, given.output or path_of(given.guide), steps)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -40,9 +40,17 @@ def load_corpus(folder: Path, cache: Path, validation: bool = False) -> Corpus:
     return Corpus(kind("speech"), kind("singing"), kind("noise"), heads)
 
 
+def fingerprint(path: Path) -> str:
+    """Of what a file holds, or the files in the folders of a corpus."""
+    digest = hashlib.sha256()
+    for file in filter(Path.is_file, [path, *sorted(path.glob("*/*"))]):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
 def _decoded(path: Path, cache: Path, mono: bool) -> Sound:
     """At RATE. The cache goes by contents, since another folder may have a file of this name."""
-    kept = cache / f"{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}.npy"
+    kept = cache / f"{fingerprint(path)}.npy"
     if not kept.exists():
         sound, rate = soundfile.read(path, dtype="float32", always_2d=True)
         sound = mixed_down(sound, path) if mono else sound

@@ -96,17 +96,17 @@ def _db(error: Tensor, floor: Tensor) -> Tensor:
     return 10 * (error.square().mean((0, 3)) + floor + 1e-9).log10()
 
 
-def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
+def train(audio: Path, cache: Path, checkpoint: Path, steps: int, seed: int) -> Guide:
     torch.manual_seed(seed)
     network, seconds = Guide(SIZES), CHUNKS * CHUNK / RATE
-    held_out = Scenes(load_corpus(audio, work, validation=True), rooms=12, seed=0)
+    held_out = Scenes(load_corpus(audio, cache, validation=True), rooms=12, seed=0)
     trials = [
         Clips([held_out.draw(seconds) for _ in range(CLIPS)], held_out.random, CHUNKS // 2)
         for _ in range(2)
     ]
 
     def step_losses(step: int) -> Iterator[Tensor]:
-        scenes = Scenes(load_corpus(audio, work), rooms=120, seed=seed + step)
+        scenes = Scenes(load_corpus(audio, cache), rooms=120, seed=seed + step)
         random, pool = scenes.random, deque((scenes.draw(seconds) for _ in range(CLIPS)), POOL)
 
         def new_clips(chunks: int) -> Clips:
@@ -119,5 +119,5 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
     def validate() -> float:
         return torch.cat([trial.gain_db(network) for trial in trials]).mean().item()
 
-    fit(network, step_losses, validate, steps, work / "ears.pt")
+    fit(network, step_losses, validate, steps, checkpoint)
     return network

@@ -107,16 +107,16 @@ def gain_db(scenes: list[Scene], network: Guide) -> float:
     return float(np.mean(gains))
 
 
-def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
+def train(audio: Path, cache: Path, checkpoint: Path, steps: int, seed: int) -> Guide:
     torch.manual_seed(seed)
     network = Guide(SIZES)
     with torch.no_grad():
         network.decide.bias[1:3] = 0.4  # it starts as a plain comparison of levels
-    held_out = Scenes(load_corpus(audio, work, validation=True), CHUNK * CHUNKS, seed=0)
+    held_out = Scenes(load_corpus(audio, cache, validation=True), CHUNK * CHUNKS, seed=0)
     trials = [held_out.draw(mics) for mics in (2,) * 10 + (3, 3, 3, 4)]
 
     def step_losses(step: int) -> Iterator[Tensor]:
-        scenes = Scenes(load_corpus(audio, work), CHUNK * CHUNKS, seed + step)
+        scenes = Scenes(load_corpus(audio, cache), CHUNK * CHUNKS, seed + step)
         pools: dict[int, deque[Scene]] = {mics: deque(maxlen=50) for mics in range(2, 7)}
 
         def any_scene(mics: int) -> Scene:
@@ -132,5 +132,5 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
 
         return losses_in_turns(network, new_clips, TABLES, scenes.random, carried_share=0.3)
 
-    fit(network, step_losses, lambda: gain_db(trials, network), steps, work / "spill.pt")
+    fit(network, step_losses, lambda: gain_db(trials, network), steps, checkpoint)
     return network

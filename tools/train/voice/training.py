@@ -82,15 +82,15 @@ class Clips:
         )
 
 
-def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
+def train(audio: Path, cache: Path, checkpoint: Path, steps: int, seed: int) -> Guide:
     torch.manual_seed(seed)
     network = Guide(SIZES, leading=GROUP)
-    held_out = Scenes(load_corpus(audio, work, validation=True), CHUNK * CHUNKS, seed=0, pool=64)
+    held_out = Scenes(load_corpus(audio, cache, validation=True), CHUNK * CHUNKS, seed=0, pool=64)
     held_out.renew(64)
     trials = [Clips(held_out, 224, 32) for _ in range(2)]
 
     def step_losses(step: int) -> Iterator[Tensor]:
-        scenes = Scenes(load_corpus(audio, work), CHUNK * CHUNKS, seed + step, pool=800)
+        scenes = Scenes(load_corpus(audio, cache), CHUNK * CHUNKS, seed + step, pool=800)
         scenes.renew(60)
 
         def new_clips(hop: int) -> Clips:
@@ -103,5 +103,5 @@ def train(audio: Path, work: Path, steps: int, seed: int) -> Guide:
     def validate() -> float:
         return torch.cat([trial.gain_db(network) for trial in trials]).mean().item()
 
-    fit(network, step_losses, validate, steps, work / "voice.pt", rate=3e-3)
+    fit(network, step_losses, validate, steps, checkpoint, rate=3e-3)
     return network
