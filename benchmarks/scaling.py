@@ -1,6 +1,6 @@
 """Does a render take time in proportion to its length, and no more memory?
 
-    python benchmarks/scaling.py [--seconds 60] [PRESET...]
+    python -m benchmarks.scaling [--seconds 60] [PRESET...]
 
 Renders each preset at a usual length and at ten times that, in a process of its own.
 """
