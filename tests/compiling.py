@@ -16,8 +16,7 @@ def compiled(pyx, folder):
     cython = shlex.split(os.environ.get("CYTHON", "")) or [sys.executable, "-m", "cython"]
     cc = shlex.split(os.environ.get("CC", "cc"))
     headers = [f"-I{sysconfig.get_path('include')}", f"-I{project}/streamsep/_native"]
-    # Without a sanitizer's runtime, or libraries for another processor.
-    plain = {k: v for k, v in os.environ.items() if k not in ("LD_PRELOAD", "PYTHONPATH")}
+    plain = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
     for command in (
         [*cython, f"-I{project}", "--module-name", pyx.stem, pyx, "-o", source],
         [*cc, "-shared", "-fPIC", *headers, source, "-o", module],
