@@ -14,7 +14,7 @@ nodes:
     smoothing_ms: 2
     latency_ms: 0
     window_ms: 16
-    hop_ms: 4
+    hop_ms: 8
   surroundings: {type: gain, from: [split.3, split.4], gain_db: -120}
   ears:
     type: mix
