@@ -13,6 +13,7 @@ Prints the mean SDR improvement in dB for each of these sets of pairs:
     players     the suite `players`: real players, taught by another piece
     short       the same, with the first eight seconds of each lesson
     swapped     the same, with lesson and piece exchanged
+    elsewhere   `players` in that office, while the lessons stay as they were recorded
 """
 
 import argparse
@@ -65,7 +66,7 @@ LESSONS = {
     "short": ("lesson", 8, "tune"),
     "swapped": ("tune", 60, "lesson"),
 }
-SETS = ("sampled", "vibrato", "room", "stems", *LESSONS)
+SETS = ("sampled", "vibrato", "room", "stems", *LESSONS, "elsewhere")
 
 
 class Player(NamedTuple):
@@ -84,12 +85,16 @@ def bent(sound: np.ndarray, cents: float, depth: float, hertz: float) -> np.ndar
     return np.interp(8 * places, np.arange(len(fine)), fine, right=0)
 
 
+def in_office(corpus: Path, sound: np.ndarray, seat: int) -> np.ndarray:
+    room = soundfile.read(corpus / f"rooms/office/{2 * seat + 1}.wav")[0][:, 0]
+    return signal.fftconvolve(sound, room)[: len(sound)]
+
+
 def takes(corpus: Path, name: str, seat: int) -> Iterator[Player]:
     """As taught, with vibrato, and in a room."""
     tune = soundfile.read(corpus / f"instruments/{name}-tune.flac")[0]
-    room = soundfile.read(corpus / f"rooms/office/{2 * seat + 1}.wav")[0][:, 0]
     cents, depth, hertz = MANNERS[name]
-    in_room = signal.fftconvolve(bent(tune, cents / 2, depth / 2, hertz), room)[: len(tune)]
+    in_room = in_office(corpus, bent(tune, cents / 2, depth / 2, hertz), seat)
     for sound in (tune, bent(tune, cents, depth, hertz), in_room):
         yield Player(corpus / f"instruments/{name}-scale.flac", sound)
 
@@ -118,7 +123,11 @@ def suites(corpus: Path, scratch: Path) -> dict[str, list[Duet]]:
         [tuple(real_player(corpus, name, title, scratch) for name in names) for names in PLAYERS]
         for title in LESSONS
     ]
-    sets: list[Any] = [*pairs, stems, *real]
+    elsewhere = [
+        tuple(Player(p.lesson, in_office(corpus, p.sound, seat)) for seat, p in enumerate(duet))
+        for duet in real[0]
+    ]
+    sets: list[Any] = [*pairs, stems, *real, elsewhere]
     return dict(zip(SETS, sets, strict=True))
 
 

@@ -1,6 +1,6 @@
 """How fast is an iteration of the NMF core, beside scikit-learn's? One thread, single precision.
 
-python benchmarks/nmf.py        (needs scikit-learn)
+python -m benchmarks.nmf        (needs scikit-learn)
 """
 
 import os
