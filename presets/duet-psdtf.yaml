@@ -1,5 +1,5 @@
 version: 1
-description: As duet, and also restores each instrument's phase
+description: As duet, and a little cleaner, since it also restores phase
 inputs: 1
 nodes:
   split: {type: t-psdtf}
@@ -14,3 +14,4 @@ midi:
   - {cc: 26, param: mix.solo1}
   - {cc: 27, param: mix.solo2}
   - {cc: 1, param: split.nu}
+  - {cc: 66, param: split.bypass}

@@ -1,5 +1,5 @@
 version: 1
-description: As duet, and adapts to the room while keeping each timbre
+description: As duet, and keeps learning, which helps after a short lesson
 inputs: 1
 nodes:
   split: {type: cepstral-nmf}
@@ -15,3 +15,4 @@ midi:
   - {cc: 27, param: mix.solo2}
   - {cc: 1, param: split.anchor}
   - {cc: 64, param: split.freeze}
+  - {cc: 66, param: split.bypass}

@@ -14,3 +14,4 @@ midi:
   - {cc: 26, param: mix.solo1}
   - {cc: 27, param: mix.solo2}
   - {cc: 1, param: split.nu}
+  - {cc: 66, param: split.bypass}

@@ -10,10 +10,35 @@
 #define MOST_MELS 64
 
 typedef struct {
-    Bases mel;     /* filters by bins */
-    Bases cosines; /* coefficients by filters */
-    float *work;   /* three spectra */
+    /* A filter is `floor` in every bin, plus its row of `mel`, which is zero outside a span. */
+    Bases mel;
+    float floor;
+    int start[MOST_MELS], end[MOST_MELS]; /* multiples of TILE */
+    Bases cosines;                        /* coefficients by filters */
+    float *work;                          /* three spectra */
 } Cepstra;
+
+/* energy = f spectrum */
+INLINE void to_mels(float *energy, const Cepstra *c, const float *spectrum) {
+    float everywhere = c->floor * nmf_total(spectrum, c->mel.bins);
+    for (int n = 0; n < c->mel.count; n++) {
+        vec sum = splat(0);
+        for (int f = c->start[n]; f < c->end[n]; f += LANES)
+            sum += load(nmf_row(c->mel, n) + f) * load(spectrum + f);
+        energy[n] = everywhere + vsum(sum);
+    }
+}
+
+/* spectrum = f^T weights */
+INLINE void from_mels(float *spectrum, const Cepstra *c, const float *weights) {
+    vec everywhere = splat(c->floor * nmf_total(weights, c->cosines.bins));
+    for (int f = 0; f < c->mel.bins; f += LANES) store(spectrum + f, everywhere);
+    for (int n = 0; n < c->mel.count; n++) {
+        const float *filter = nmf_row(c->mel, n), weight = weights[n];
+        for (int f = c->start[n], end = c->end[n]; f < end; f += LANES)
+            store(spectrum + f, load(spectrum + f) + weight * load(filter + f));
+    }
+}
 
 /* B = -2 C^T (mu - C log G) */
 INLINE void find_slope(float *slope, const Cepstra *c, const float *energy, const float *centroid) {
@@ -29,15 +54,15 @@ INLINE void find_slope(float *slope, const Cepstra *c, const float *energy, cons
 KERNEL(void, update_basis, (float *basis, const Cepstra *c, const float *centroid, float weight,
                             const float *above, float below, const float *anchor, float hold)) {
     int bins = c->mel.bins;
-    float energy[MOST_MELS], slope[MOST_MELS], part[3][MOST_MELS];
-    nmf_correlate(energy, c->mel, NULL, basis);
+    float energy[MOST_MELS], slope[MOST_MELS], part[3][MOST_MELS] = {0};
+    to_mels(energy, c, basis);
     find_slope(slope, c, energy, centroid);
     for (int n = 0; n < c->mel.count; n++) {
         part[0][n] = weight / energy[n];
         part[1][n] = part[0][n] * fmaxf(-slope[n], 0);
         part[2][n] = part[0][n] * fmaxf(slope[n], 0);
     }
-    for (int i = 0; i < 3; i++) nmf_compose(c->work + i * bins, c->mel, part[i]);
+    for (int i = 0; i < 3; i++) from_mels(c->work + i * bins, c, part[i]);
     for (int f = 0; f < bins; f += LANES) {
         vec w = load(basis + f), a = load(c->work + f);
         vec d = below + hold + a + load(c->work + 2 * bins + f);

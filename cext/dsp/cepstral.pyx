@@ -11,6 +11,9 @@ cdef extern from "dsp/cepstral.h" nogil:
 
     ctypedef struct Cepstra:
         Bases mel, cosines
+        float floor
+        int* start
+        int* end
         float* work
 
     void update_basis(
@@ -33,7 +36,12 @@ cdef class Timbre:
             raise ValueError("the cosine transform does not fit the mel filters")
         self.memory = Memory()
         cdef Cepstra* cepstra = <Cepstra*>self.memory.zeros(sizeof(Cepstra))
-        cepstra.mel, cepstra.cosines = kept(self.memory, filters), kept(self.memory, cosines)
+        peaks, cepstra.floor = filters - filters.min(), filters.min()
+        cepstra.mel, cepstra.cosines = kept(self.memory, peaks), kept(self.memory, cosines)
+        cdef int n
+        for n, bins in enumerate(map(np.flatnonzero, peaks)):
+            if len(bins):
+                cepstra.start[n], cepstra.end[n] = bins[0] // 8 * 8, padded(bins.max() + 1)
         self.cepstra, self.bins, self.coefficients = cepstra, cepstra.mel.bins, len(cosines)
         cepstra.work = self.memory.floats(3 * self.bins)
 

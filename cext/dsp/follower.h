@@ -7,8 +7,6 @@
 #ifndef STREAMSEP_FOLLOWER_H
 #define STREAMSEP_FOLLOWER_H
 
-#include <stdlib.h>
-
 #include "dsp/nmf.h"
 
 #define CANDIDATES 12 /* cells of each voice that a frame considers, its rest among them */
@@ -21,7 +19,7 @@
 #define MOST_OVERLAP 0.95f
 #define LATITUDE 2.2f /* the best chord's plausibility; any above one is full support */
 
-/* streamsep/learn/voices.py explains each. */
+/* streamsep/learn/pitches.py explains each. */
 typedef struct {
     float evidence, stay, release, cushion, doubt;
     int smoothing;
@@ -61,7 +59,8 @@ typedef struct {
 /* ---- The frame ---- */
 
 /* The roots of the magnitudes, less their local mean, over the root of that: weak partials count,
- * smooth noise does not, and a room's colour matters less. `roots` holds the powers at the start. False if there is nothing to hear. */
+ * smooth noise does not, and a room's colour matters less. `roots` holds the powers at the start.
+ * False if there is nothing to hear. */
 INLINE int find_contrast(Follower *s) {
     int bins = s->templates.bins, reach = s->rules.smoothing;
     float *roots = s->roots, sum = 0, energy = 0;
@@ -198,8 +197,8 @@ INLINE void weigh_chords(Follower *s) {
         }
 }
 
-/* A note stays plausible for a while after it ends, as the room holds it. Habits are a little wider than
- * the notes that formed them. */
+/* A note stays plausible for a while after it ends, as the room holds it. Habits are a little wider
+ * than the notes that formed them. */
 INLINE void remember(Follower *s, int first, int rest, float rate) {
     for (int c = first; c < rest; c++) {
         float near = 0;

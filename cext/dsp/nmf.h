@@ -33,6 +33,8 @@ INLINE void nmf_scale(float *x, float by, int bins) {
     for (int f = 0; f < bins; f += LANES) store(x + f, load(x + f) * by);
 }
 
+#define NMF_FLOOR 1e-6f /* under a model of magnitudes whose mean is one */
+
 /* What the Kullback-Leibler updates correlate with the bases. */
 INLINE void nmf_ratio(float *ratio, const float *x, const float *model, float floor, int bins) {
     for (int f = 0; f < bins; f += LANES) store(ratio + f, load(x + f) / (load(model + f) + floor));
@@ -106,6 +108,19 @@ INLINE void nmf_correlate(float *match, Bases w, const float *h, const float *x)
     for (int next = 0; nmf_next_group(&group, w, h, &next);) {
         nmf_match_group(found, &group, x, w.bins);
         for (int i = 0; i < group.count; i++) match[group.index[i]] = found[i];
+    }
+}
+
+#define NMF_LEAST_SUPPORT 0.02f
+
+/* Before a fit, with a pitch follower's support for each basis, from 0 to 1: the notes that it
+ * found get a head start, and all else is held back in the `gain` of every update. */
+INLINE void nmf_favour(float *h, float *gain, const float *support, int count, float head_start,
+                       float monophony) {
+    for (int k = 0; k < count; k++) {
+        float backing = support[k] < NMF_LEAST_SUPPORT ? 0 : support[k];
+        h[k] += head_start * backing;
+        gain[k] /= 1 + monophony * (1 - backing);
     }
 }
 

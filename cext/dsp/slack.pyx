@@ -3,9 +3,15 @@
 from streamsep._native.dsp.stft cimport Hops, Stft, Transform, run_hops
 
 
+def slack_within(int latency, int hop):
+    """The samples of a latency that are set aside to work in. The synthesis window gets the rest,
+    and so loses only what the analysis window had all but faded out."""
+    return min(latency // 8, hop // 2)
+
+
 cdef class SlackStft(Stft):
     """The transform only begins the work: y is read `slack` samples later. So the owner ends its
-    blocks where `filled` reaches that, and where it reaches the hop."""
+    blocks where `filled` reaches that, and where it reaches the hop, as PacedNode does."""
 
     cdef readonly int slack
     cdef int given  # samples since the last synthesis
@@ -14,9 +20,9 @@ cdef class SlackStft(Stft):
 
     def __init__(self, int inputs, int outputs, analysis, int hop, synthesis, int slack):
         super().__init__(inputs, outputs, analysis, hop, synthesis)
-        if not 0 < slack < hop:
+        if not 0 <= slack < hop:
             raise ValueError("the slack must be shorter than the hop")
-        self.slack, self.given = slack, hop - slack
+        self.slack, self.given = slack, (hop - slack) % hop
         self.latency += slack
 
     cdef void run(

@@ -7,20 +7,18 @@
 
 #define SNMF_TINY 1e-20f
 #define SNMF_HEAD_START 0.05f /* of a frame's magnitude, for a basis with full support */
-#define SNMF_LEAST_SUPPORT 0.02f
 #define SNMF_FAINT 5e-4f /* of a frame's magnitude */
 
 typedef struct {
-    /* Taught bases, free bases, notes that any instrument might play, and last the tracker's noise.
+    /* Taught bases, notes that any instrument might play, free bases, and last the tracker's noise.
      * Each sums to one. */
     Bases w;
-    int taught, free, notes;
-    /* From a pitch follower, for the taught bases and then the notes; null without one. */
-    const float *support;
+    int taught, free;
+    const float *support; /* for each basis, from a pitch follower; null without one */
     /* Shared by all channels: w before it has learned, and each taught basis' share of a penalty. */
     Bases start;
     const float *cost;
-    const float *seeds; /* not zero for the taught bases that are tried even without support */
+    const float *seeds; /* not zero for the bases that are tried even without support */
     /* For each basis: its activation, the terms of its update, its usual share of the target. */
     float *h, *gain, *pull, *habit;
     /* For each free basis: its running activation, and that weighted by the target's share. */
@@ -54,27 +52,14 @@ INLINE float snmf_sum(const float *h, int count) {
     return sum;
 }
 
+INLINE int snmf_first_free(const Snmf *s) { return s->w.count - 1 - s->free; }
+
 /* The arrays must be zero. */
 INLINE void snmf_start(Snmf *s) {
     memcpy(s->w.rows, s->start.rows, (size_t)s->w.count * s->w.stride * sizeof(float));
     for (int k = 0; k < s->taught; k++) s->habit[k] = 1.f / s->taught;
     nmf_compose(s->typical, nmf_some(s->w, 0, s->taught), s->habit);
     s->renewals_due = s->next_to_deform = 0;
-}
-
-/* The notes that were followed start strong, and all else is held back. The rest's other notes
- * are left out. */
-INLINE void snmf_favour_notes(Snmf *s, const Fitting *fit) {
-    int first_note = s->taught + s->free;
-    for (int k = 0; k < s->w.count; k++) {
-        int note = k >= first_note && k < first_note + s->notes;
-        float support = k < s->taught ? s->support[k] : note ? s->support[k - s->free] : 0;
-        s->gain[k] /= 1 + fit->monophony * (1 - support);
-        s->h[k] += SNMF_HEAD_START * support * s->total;
-        if (note && support < SNMF_LEAST_SUPPORT) s->h[k] = 0;
-    }
-    for (int k = 0; k < s->taught; k++)
-        if (s->support[k] < SNMF_LEAST_SUPPORT && !s->seeds[k]) s->h[k] = 0;
 }
 
 INLINE void snmf_begin_frame(Snmf *s, const Fitting *fit, const float *power, const float *steady) {
@@ -98,7 +83,12 @@ INLINE void snmf_begin_frame(Snmf *s, const Fitting *fit, const float *power, co
         s->pull[k] = (1 - s->gain[k]) * (k < last ? carried * s->h[k] : 0.6f * steady_level);
         s->h[k] = carried * s->h[k] + fit->fresh_rest * s->total / (s->free + 1);
     }
-    if (s->support) snmf_favour_notes(s, fit);
+    if (s->support) {
+        float head_start = SNMF_HEAD_START * s->total;
+        nmf_favour(s->h, s->gain, s->support, s->w.count, head_start, fit->monophony);
+        for (int k = 0; k <= last; k++)
+            if (s->support[k] < NMF_LEAST_SUPPORT && !s->seeds[k]) s->h[k] = 0;
+    }
     nmf_compose(s->model, s->w, s->h);
 }
 
@@ -138,7 +128,7 @@ INLINE void snmf_learn_habits(Snmf *s, float rate) {
 /* Noise does not care when the target sounds. A free basis that keeps it company is on the way to
  * taking it over, so `renewals` times a frame, the worst one starts afresh. */
 INLINE void snmf_renew(Snmf *s, float rate, float weight, float renewals) {
-    float *h = s->h + s->taught, most = -1;
+    float *h = s->h + snmf_first_free(s), most = -1;
     int worst = 0;
     for (int k = 0; k < s->free; k++) {
         s->active[k] += rate * (weight * h[k] - s->active[k]);
@@ -154,11 +144,12 @@ INLINE void snmf_renew(Snmf *s, float rate, float weight, float renewals) {
 
 /* A basis that falls out of use returns to its start, which counts for `anchor` seconds in all. */
 INLINE void snmf_learn_rest(Snmf *s, float forgetting, float weight, float anchor) {
-    Bases loose = nmf_some(s->w, s->taught, s->free);
+    int first = snmf_first_free(s);
+    Bases loose = nmf_some(s->w, first, s->free);
     for (int k = 0; k < s->free; k++) {
         float *basis = nmf_row(loose, k), *used = s->usage + (ptrdiff_t)k * loose.stride;
-        const float *start = nmf_row(s->start, s->taught + k);
-        float gain = weight * s->h[s->taught + k];
+        const float *start = nmf_row(s->start, first + k);
+        float gain = weight * s->h[first + k];
         for (int f = 0; f < loose.bins; f += LANES) {
             vec now = forgetting * load(used + f) + gain * load(basis + f) * load(s->ratio + f);
             store(used + f, now);

@@ -3,14 +3,21 @@
 from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.cepstral cimport Timbre
-from streamsep._native.dsp.nmf cimport NMF_CHUNK, Bases, NmfPass
+from streamsep._native.dsp.nmf cimport Bases
+from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.nodes.ensemble cimport Ensemble, copy_bases
-
-import numpy as np
 
 
 cdef extern from "nodes/cepstral_nmf.h" nogil:
-    void gather(const NmfPass* job, float* below)
+    ctypedef struct Refit:
+        Bases w, x
+        float* h
+        float* above
+        float* below
+        float* model
+        float* ratio
+
+    void gather(const Refit* job)
     void copy_normalised(Bases to, Bases source)
     bint normalise_window(Bases x, float* h, int count)
 
@@ -28,20 +35,20 @@ cdef class CepstralNmf(Ensemble):
     cdef const double* freeze
 
     # The learner's.
-    cdef NmfPass job
+    cdef Refit job
     cdef Timbre cepstra
     cdef Bases taught, spare
     cdef float* centroids
-    cdef float* below
     cdef float weight, hold
     cdef int steps
 
-    def __init__(self, setup, window, int hop, dictionary, Timbre cepstra, centroids, int steps):
-        super().__init__(setup, window, hop, dictionary)
-        cdef int count = self.bases.count, bins = self.bases.bins
-        self.every = max(1, len(window) // (2 * hop))  # closer frames say little more
+    def __init__(self, setup, Stft stft, dictionary, Timbre cepstra, centroids, int steps):
+        super().__init__(setup, stft, dictionary)
+        cdef int count = self.bases.count, bins = self.bases.bins, hop = stft.hop
+        self.every = max(1, stft.window // (2 * hop))  # closer frames say little more
         self.frames = max(1, round(setup["history_s"] * self.rate / (self.every * hop)))
-        self.period = self.delay = setup.frames(1000 * setup["update_s"])
+        # Whole hops, so that the bases change between two frames' fits.
+        self.period = self.delay = hop * max(1, round(setup["update_s"] * self.rate / hop))
         self.heard = self.memory.floats(self.frames * bins)
         self.found = self.memory.floats(self.frames * count)
         self.timbre, self.anchor = self.param("timbre"), self.param("anchor")
@@ -50,24 +57,18 @@ cdef class CepstralNmf(Ensemble):
         self.cepstra, self.centroids, self.steps = cepstra, self.memory.copy(centroids), steps
         self.taught = copy_bases(self, dictionary.in_band(), bins)
         self.spare = copy_bases(self, dictionary.bases, bins)
-        self.below = self.memory.floats(count)
         self.job.w = copy_bases(self, dictionary.in_band(), bins)
         self.job.x = Bases(self.memory.floats(self.frames * bins), self.frames, bins, bins)
         self.job.h = self.memory.floats(self.frames * count)
-        self.job.cost = self.memory.copy(np.ones(count))
-        self.job.tail, self.job.floor = -1, 1e-6
-        self.job.above = self.memory.floats(count * bins)
-        self.job.work = self.memory.floats(2 * NMF_CHUNK * (bins + count))
+        self.job.above, self.job.below = self.memory.floats(count * bins), self.memory.floats(count)
+        self.job.model, self.job.ratio = self.memory.floats(bins), self.memory.floats(bins)
 
-    cdef void transform(self) noexcept nogil:
-        self.listen()
-        self.share_out(self.activations)
-        self.skipped = (self.skipped + 1) % self.every
-        if self.skipped == 0 and self.level:
-            self.remember()
-
-    cdef void remember(self) noexcept nogil:
+    cdef void adapt(self) noexcept nogil:
+        """Keep the frame for the learner."""
         cdef int i, count = self.bases.count, bins = self.bases.bins
+        self.skipped = (self.skipped + 1) % self.every
+        if self.skipped:
+            return
         self.newest = (self.newest + 1) % self.frames
         for i in range(bins):
             self.heard[self.newest * bins + i] = self.level * self.magnitude[i]
@@ -88,9 +89,9 @@ cdef class CepstralNmf(Ensemble):
         copy_normalised(self.job.w, self.taught)
         if normalise_window(self.job.x, self.job.h, self.taught.count):
             for _ in range(self.steps):
-                gather(&self.job, self.below)
+                gather(&self.job)
                 self.cepstra.update(
-                    self.job.w, self.job.above, self.below, self.centroids, self.weight,
+                    self.job.w, self.job.above, self.job.below, self.centroids, self.weight,
                     self.taught, self.hold,
                 )
                 copy_normalised(self.job.w, self.job.w)

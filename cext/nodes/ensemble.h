@@ -1,8 +1,24 @@
 #include "dsp/nmf.h"
 
-#define KL_FLOOR 1e-6f /* of the frame's mean magnitude */
-#define HEAD_START 0.02f /* of the frame's magnitude, for a basis with full support */
-#define LEAST_SUPPORT 0.02f
+/* A fit starts from these shares of the frame's magnitude: */
+#define CARRIED 0.5f      /* the last frame's activations, */
+#define SEEDED 0.25f      /* the seeds together, */
+#define HEAD_START 0.005f /* and each basis with full support */
+
+/* A basis that fits stays on from frame to frame, so the doubtful ones can be tried in turns. The
+ * number is prime, so that the tunings of one basis seldom share a turn. */
+#define TURNS 5
+
+/* Few bases sound at once, so each update of a fit may keep fewer, which bounds the cost whatever
+ * the signal. */
+#define SURVIVING 0.7f /* the share that it keeps, */
+#define FEWEST 48      /* down to this many, */
+#define ONE_IN 40      /* or to this part of a large dictionary */
+
+typedef struct {
+    float most; /* activations that are kept */
+    float bar;  /* which they must reach */
+} Cull;
 
 /* The magnitudes, scaled to a mean of one. Returns the mean that they had, or zero for silence and
  * for what is too loud to be sound. */
@@ -21,36 +37,36 @@ INLINE int count_from(const float *h, int count, float bar) {
 }
 
 /* Zeroes the activations below the bar, which rises until at most `most` are left. */
-INLINE float keep_strongest(float *h, int count, int most, float bar) {
-    while (count_from(h, count, bar) > most && bar < 1e9f) bar *= 1.05f;
+INLINE void keep_strongest(float *h, int count, Cull *cull) {
+    float bar = cull->bar;
+    while (count_from(h, count, bar) > cull->most && bar < 1e9f) bar *= 1.05f;
     for (int k = 0; k < count; k++) h[k] = h[k] < bar ? 0 : h[k];
-    return bar;
+    cull->bar = bar;
 }
 
-/* Where a frame's fit starts: at the last frame's activations, at the bases that are always tried
- * (`seeds`, which sum to one), and above all at those that have support. The others are held back
- * from their `usual` gains. */
-KERNEL(void, start_activations, (float *h, float *gain, Bases w, const float *seeds,
-                                 const float *usual, const float *support, float monophony)) {
-    for (int k = 0; k < w.count; k++) {
-        float backing = support[k] < LEAST_SUPPORT ? 0 : support[k];
-        h[k] = (h[k] + w.bins * (seeds[k] + HEAD_START * backing)) / 2;
-        gain[k] = usual[k] / (1 + monophony * (1 - backing));
-    }
+/* What is new in a frame's start, and the gains of its updates. The seeds sum to one, and `support`
+ * is null without a follower. */
+KERNEL(void, propose, (float *fresh, float *gain, Bases w, const float *seeds, const float *usual,
+                       const float *support, float monophony, int turn)) {
+    for (int k = 0; k < w.count; k++) fresh[k] = SEEDED * w.bins * seeds[k], gain[k] = usual[k];
+    if (support) nmf_favour(fresh, gain, support, w.count, HEAD_START * w.bins, monophony);
+    for (int k = 0; k < w.count; k++)
+        if (!support || support[k] < 1) fresh[k] *= k % TURNS == turn ? TURNS : 0;
 }
 
-/* Kullback-Leibler activations for the frame x, from those in h. Few bases sound at once, so each
- * update may keep fewer, which bounds the cost whatever the signal. */
-KERNEL(void, fit_activations, (float *h, float *model, float *ratio, Bases w, const float *x,
-                               const float *gain, int iterations)) {
-    float most = count_from(h, w.count, 1e-30f), bar = 0.05f * w.bins / most;
+KERNEL(Cull, start_activations, (float *h, float *model, Bases w, const float *fresh)) {
+    for (int k = 0; k < w.count; k++) h[k] = CARRIED * h[k] + fresh[k];
+    float active = count_from(h, w.count, 1e-30f);
     nmf_compose(model, w, h);
-    for (int i = 0; i < iterations; i++) {
-        nmf_kl_update(h, model, ratio, w, x, KL_FLOOR, gain, NULL);
-        most = fmaxf(0.7f * most, fmaxf(80, w.count / 24));
-        bar = keep_strongest(h, w.count, most, bar);
-    }
-    nmf_ratio(ratio, x, model, KL_FLOOR, w.bins);
+    return (Cull){active, 0.05f * w.bins / fmaxf(active, 1)};
+}
+
+/* One Kullback-Leibler update for the frame x. */
+KERNEL(void, update_activations, (float *h, float *model, float *ratio, Cull *cull, Bases w,
+                                  const float *x, const float *gain)) {
+    nmf_kl_update(h, model, ratio, w, x, NMF_FLOOR, gain, NULL);
+    cull->most = fmaxf(SURVIVING * cull->most, fmaxf(FEWEST, w.count / ONE_IN));
+    keep_strongest(h, w.count, cull);
 }
 
 /* Each source's share of the power in each bin. The magnitudes of a source's bases add, since they

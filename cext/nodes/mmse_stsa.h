@@ -45,7 +45,8 @@ INLINE void track_noise(Ear *ear, const Rules *r) {
 }
 
 /* In the bases' band, the noise is what the taught ones do not explain. It counts for less in bins
- * that the target has lately ruled, and for little in a clean signal. */
+ * that the target has lately ruled, and for little in a clean signal. Beside a guide, this is only
+ * a vote. */
 INLINE void weigh_models(Ear *ear, const Rules *r) {
     const Tuning *t = &r->tuning;
     float rate = young_rate_of(ear, r, LEVEL_S), scale = 1 / (ear->level * ear->level);
@@ -58,7 +59,10 @@ INLINE void weigh_models(Ear *ear, const Rules *r) {
         vec usual = (rest_mean + STSA_TINY) / (rest_mean + target_mean + STSA_TINY);
         vec noise = (1 - 0.95f * ear->clean) * rest + known_noise(ear, f, t->steady_weight);
         noise *= r->strength * t->noise_scale * vsqrt(vsqrt(usual));
-        stsa_apportion(&ear->estimate, f, target, noise);
+        if (!r->guided)
+            stsa_apportion(&ear->estimate, f, target, noise);
+        else if (f < r->guided)
+            hear_vote(ear, r, f, target, noise);
         target_mean += rate * (power * (1 - share) * (1 - share) - target_mean);
         rest_mean += rate * (power * share * share - rest_mean);
         store(ear->target_mean + f, target_mean), store(ear->rest_mean + f, rest_mean);
@@ -111,7 +115,7 @@ KERNEL(void, find_gains, (Ear *ear, const Rules *r)) {
     Prior prior;
     if (!ear->sounding) return;
     if (r->covered) snmf_end_frame(&ear->nmf), weigh_models(ear, r);
-    if (r->guided) hear_vote(ear, r), follow_guide(ear, r);
+    if (r->guided) follow_guide(ear, r);
     for (int f = r->covered; f < r->bins && !r->guided; f += LANES)
         store(e->noise + f, r->strength * known_noise(ear, f, BARE_MARGIN * r->tracked));
     choose_prior(&prior, ear, r);

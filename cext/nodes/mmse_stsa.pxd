@@ -13,7 +13,7 @@ cdef extern from "nodes/mmse_stsa.h" nogil:
 
     ctypedef struct Snmf:
         Bases w, start
-        int taught, free, notes
+        int taught, free
         const float* support
         const float* cost
         const float* seeds

@@ -8,29 +8,27 @@ from streamsep._native.dsp.memory cimport padded
 from streamsep._native.dsp.nmf cimport Bases
 from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.dsp.stsa cimport Estimate, GainTable, stsa_tabulate
-from streamsep._native.engine.spectral cimport SpectralNode
 from streamsep._native.guide.voice cimport VoiceGuide
+from streamsep._native.nodes.paced cimport PacedNode
 
 cdef double RUMBLE_HZ = 100, GUIDED_RUMBLE_HZ = 80
 cdef int ARRAYS = 32  # for each ear, apart from those shaped like the bases; some to spare
 
 
-cdef class MmseStsa(SpectralNode):
-    """A frame's work is a row of steps: for each ear the start, the updates of the fit, any guide
-    and the gains; then applying these; then each ear's learning. Steps are paced by the sample
-    clock over the following hop. Unless `spread`, those that the output needs are taken at once
-    instead, or within the slack of a SlackStft."""
+cdef class MmseStsa(PacedNode):
+    """A frame's steps are: for each ear the start, the updates of the fit, any guide and the gains;
+    then applying these; then each ear's learning. With `spread` none is urgent, so each synthesis
+    is of the frame before."""
 
     cdef Ear* ears
     cdef PitchFollower follower  # of an instrument with notes, at all ears together; else None
     cdef list guides  # one for each ear, or none
     cdef void** guiding  # the same, for the callback
     cdef Rules rules, asked  # of the frame in hand, and of the next
-    cdef int iterations, each, step, steps, urgent_steps, slack
+    cdef int iterations, each  # an ear's updates, and all its steps up to the gains
+    cdef bint spread
     cdef float* state  # all that reset() clears
     cdef Py_ssize_t state_size, state_used
-    cdef const float** x
-    cdef float** y
     cdef float* rho_meter
     cdef const double* strength
     cdef const double* floor_db
@@ -49,12 +47,9 @@ cdef class MmseStsa(SpectralNode):
     cdef const double* listen
 
     def __init__(self, setup, Stft stft, tuning, bases, guides):
-        super().__init__(setup)
-        self.frame_with(stft)
+        super().__init__(setup, stft)
         self.bind_parameters()
         self.rho_meter = self.meter("rho", self.outputs)
-        self.x = <const float**>self.memory.zeros(self.inputs * sizeof(float*))
-        self.y = <float**>self.memory.zeros(self.outputs * sizeof(float*))
 
         cdef GainTable* table = <GainTable*>self.memory.zeros(sizeof(GainTable))
         stsa_tabulate(table)
@@ -73,10 +68,8 @@ cdef class MmseStsa(SpectralNode):
             self.guiding[number] = <void*><VoiceGuide?>guide
             self.asked.guided = guide.heard_bins // 8 * 8
         self.each = self.iterations + 2 + bool(guides)
-        self.steps = self.outputs * (self.each + 1) + 1
-        self.urgent_steps = 0 if setup["spread"] else self.steps - self.outputs
-        self.slack = getattr(stft, "slack", 0)
-        self.latency += stft.hop if setup["spread"] else 0
+        self.spread = setup["spread"]
+        self.latency += stft.hop if self.spread else 0
         self.follower = bases.follower
         self.lay_out_ears(bases)
         self.reset()
@@ -93,13 +86,12 @@ cdef class MmseStsa(SpectralNode):
         return 0
 
     cdef int lay_out_ears(self, bases) except -1:
-        rows = [*bases.taught, *bases.free, *bases.notes, 0 * bases.taught[0]]
+        rows = [*bases.taught, *bases.notes, *bases.free, 0 * bases.taught[0]]
         cdef int number, bins = self.asked.covered, count = len(rows)
         cdef Snmf shared
         shared.start = Bases(self.memory.copy(rows), count, bins, bins)
         shared.taught, shared.free = len(bases.taught), len(bases.free)
-        shared.notes, shared.cost = len(bases.notes), self.memory.copy(bases.cost)
-        shared.seeds = self.memory.copy(bases.seeds)
+        shared.cost, shared.seeds = self.memory.copy(bases.cost), self.memory.copy(bases.seeds)
         shared.support = NULL if self.follower is None else self.follower.support
         self.state_size = self.outputs * (
             ARRAYS * padded(max(self.asked.bins, count)) + 2 * count * bins
@@ -158,24 +150,10 @@ cdef class MmseStsa(SpectralNode):
         asked.port_smoothing_s = self.port_smoothing_ms[0] / 1000
         asked.removed = self.listen[0] != 0
 
-    cdef void process(self, const float** x, float** y, int frames) noexcept nogil:
-        cdef int channel, count, filled, done = 0
-        while done < frames:
-            filled = self.stft.filled
-            count = (self.slack if filled < self.slack else self.stft.hop) - filled
-            count = min(count, frames - done)
-            self.work_until(self.steps_due(filled + count))
-            for channel in range(self.inputs):
-                self.x[channel] = x[channel] + done
-            for channel in range(self.outputs):
-                self.y[channel] = y[channel] + done
-            SpectralNode.process(self, self.x, self.y, count)
-            done += count
-
     cdef void transform(self) noexcept nogil:
-        cdef int number
+        cdef int number, urgent = self.outputs * self.each + 1
         cdef double side
-        self.rules, self.step = self.asked, 0
+        self.rules = self.asked
         for number in range(self.outputs):
             side = <double>number / (self.outputs - 1) - 0.5 if self.outputs > 1 else 0
             self.ears[number].rho_factor = pow(2, side * self.prior_offset[0])
@@ -185,19 +163,7 @@ cdef class MmseStsa(SpectralNode):
                 self.stft.x_re, self.stft.x_im, self.outputs,
                 0 if self.rules.freeze else rate_of(&self.rules, self.rules.adapt_s),
             )
-        self.work_until(self.steps_due(0))
-
-    cdef int steps_due(self, int filled) noexcept nogil:
-        """So many samples after a frame."""
-        cdef int paced = self.steps - self.urgent_steps
-        if filled < self.slack:
-            return self.urgent_steps * filled // self.slack
-        return self.urgent_steps + paced * (filled - self.slack) // (self.stft.hop - self.slack)
-
-    cdef void work_until(self, int step) noexcept nogil:
-        while self.step < step:
-            self.take_step(self.step)
-            self.step += 1
+        self.plan(urgent + self.outputs, 0 if self.spread else urgent)
 
     cdef void take_step(self, int step) noexcept nogil:
         cdef int each = self.each, applying = self.outputs * each
@@ -223,7 +189,7 @@ cdef class MmseStsa(SpectralNode):
 
     cdef void reset(self) noexcept nogil:
         cdef int number
-        SpectralNode.reset(self)
+        PacedNode.reset(self)
         if self.follower is not None:
             self.follower.reset()
         memset(self.state, 0, self.state_used * sizeof(float))
@@ -231,6 +197,3 @@ cdef class MmseStsa(SpectralNode):
             start_ear(&self.ears[number], &self.asked)
             if self.asked.guided:
                 (<VoiceGuide>self.guiding[number]).reset()
-            memset(self.ears[number].y_re, 0, self.asked.bins * sizeof(float))
-            memset(self.ears[number].y_im, 0, self.asked.bins * sizeof(float))
-        self.step = self.steps

@@ -9,15 +9,14 @@
 #define CLEAN_SHARE 1e-3f     /* of the power, removed from a recording that counts as clean */
 #define CLEAN_S 4.f
 
-/* With the NMF's odds in the estimate's guess. */
-INLINE void hear_vote(Ear *ear, const Rules *r) {
-    for (int f = 0; f < r->covered && f < r->guided; f += LANES) {
-        vec own = load(ear->log_odds + f), share = vsigmoid(own);
-        vec theirs = vlog(r->strength * load(ear->estimate.guess + f) + STSA_TINY);
-        theirs = vmin(vmax(theirs, splat(-MOST_LOG_ODDS)), splat(MOST_LOG_ODDS));
-        vec say = r->taught ? splat(TAUGHT_VOTE) : VOTE * 4 * share * (1 - share);
-        store(ear->log_odds + f, own + say * (theirs - own));
-    }
+/* The NMF's variances of the two sounds, in the bins from f, move the guide's odds. */
+INLINE void hear_vote(Ear *ear, const Rules *r, int f, vec target, vec noise) {
+    vec own = load(ear->log_odds + f), share = vsigmoid(own);
+    vec odds = target / vmax(noise, STSA_RANGE * target + STSA_TINY);
+    vec theirs = vlog(r->strength * odds + STSA_TINY);
+    theirs = vmin(vmax(theirs, splat(-MOST_LOG_ODDS)), splat(MOST_LOG_ODDS));
+    vec say = r->taught ? splat(TAUGHT_VOTE) : VOTE * 4 * share * (1 - share);
+    store(ear->log_odds + f, own + say * (theirs - own));
 }
 
 /* The odds divide each bin's power between the two sounds. Above its own band the guide knows only

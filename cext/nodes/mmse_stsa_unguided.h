@@ -1,4 +1,6 @@
-/* Without a guide, the free bases would take part of a voice that has no noise beside it. */
+/* Without a guide, the free bases would take part of a voice that has no noise beside it. So
+ * cleanness is judged from the input here: what was removed, which serves beside a guide, would
+ * include that part. */
 #include "nodes/mmse_stsa_state.h"
 
 #define SYLLABLE_S 0.2f

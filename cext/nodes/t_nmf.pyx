@@ -1,19 +1,19 @@
 """Student-t NMF (Yoshii, Itoyama and Goto) with taught bases, and free ones for the rest."""
 
-from libc.math cimport exp, sqrtf
+from libc.math cimport exp
 
 from streamsep._native.dsp.nmf cimport Bases, nmf_some
+from streamsep._native.dsp.stft cimport Stft
 from streamsep._native.nodes.ensemble cimport Ensemble, copy_bases
 
 
 cdef extern from "nodes/t_nmf.h" nogil:
-    void refine(
-        float* p, Bases squares, const float* magnitude, float** work, float tail, float floor,
-        int steps,
+    void update_powers(
+        float* p, Bases squares, const float* magnitude, float** work, float tail, float floor
     )
     void adapt_free(
-        Bases w, Bases squares, float* usage, const float* h, const float* ratio, float forgetting,
-        float weight,
+        Bases w, Bases squares, float* usage, const float* h, const float* x, const float* model,
+        float* ratio, float forgetting, float weight,
     )
 
 
@@ -23,7 +23,6 @@ cdef enum:
 
 cdef class TNmf(Ensemble):
     cdef Bases squares
-    cdef float* refined
     cdef float** work
     cdef float floor
     cdef const double* divergence
@@ -37,11 +36,10 @@ cdef class TNmf(Ensemble):
     cdef const double* rest_penalty
     cdef const double* freeze
 
-    def __init__(self, setup, window, int hop, dictionary, float floor):
-        super().__init__(setup, window, hop, dictionary)
+    def __init__(self, setup, Stft stft, dictionary, float floor):
+        super().__init__(setup, stft, dictionary)
         self.floor, self.free = floor, dictionary.free
         self.squares = copy_bases(self, dictionary.in_band() ** 2, dictionary.fitted)
-        self.refined = self.memory.floats(self.bases.count)
         self.work = self.memory.rows(3, self.bases.bins)
         free = dictionary.bases[self.bases.count - self.free:]
         self.usage = copy_bases(self, free * dictionary.fitted / 10, dictionary.fitted).rows
@@ -54,34 +52,23 @@ cdef class TNmf(Ensemble):
         for k in range(self.bases.count - self.free, self.bases.count):
             self.usual_gain[k] = 1 / (1 + self.rest_penalty[0])
 
-    cdef void transform(self) noexcept nogil:
-        cdef bint heard = self.listen()
-        if heard and self.divergence[0] == STUDENT_T:
-            self.fit_student_t()
-            self.share_out(self.refined)
-        else:
-            self.share_out(self.activations)
-        if heard and self.free and not self.freeze[0]:
-            self.adapt()
+    cdef int count_refinements(self) noexcept nogil:
+        return <int>self.t_steps[0] if self.divergence[0] == STUDENT_T else 0
 
-    cdef void fit_student_t(self) noexcept nogil:
-        cdef int k
-        for k in range(self.bases.count):
-            self.refined[k] = self.activations[k] * self.activations[k]
-        refine(
-            self.refined, self.squares, self.magnitude, self.work, 2 / self.nu[0], self.floor,
-            <int>self.t_steps[0],
+    cdef void refine(self) noexcept nogil:
+        update_powers(
+            self.refined, self.squares, self.magnitude, self.work, 2 / self.nu[0], self.floor
         )
-        for k in range(self.bases.count):
-            self.refined[k] = sqrtf(self.refined[k])
 
     cdef void adapt(self) noexcept nogil:
         """Frames count by their level, so that the noise in pauses does not take the bases over."""
+        if not self.free or self.freeze[0]:
+            return
         cdef int first = self.bases.count - self.free
         cdef float forgetting = exp(-self.stft.hop / (self.adapt_s[0] * self.rate))
         self.usual_level = max(self.level, forgetting * self.usual_level)
         adapt_free(
             nmf_some(self.bases, first, self.free), nmf_some(self.squares, first, self.free),
-            self.usage, self.activations + first, self.ratio, forgetting,
-            self.level / self.usual_level,
+            self.usage, self.activations + first, self.magnitude, self.model, self.ratio,
+            forgetting, self.level / self.usual_level,
         )

@@ -9,42 +9,45 @@
 
 #define BAND TILE
 #define ENTRIES (BAND * BAND)
-#define MOST_SHAPES 64
 
 typedef struct {
-    Bases shapes; /* band b starts at line 2 BAND b */
+    Bases shapes;  /* lines by ENTRIES; band b starts at line 2 BAND b */
+    Bases entries; /* the same, transposed */
     int bands;
     float floor;
     const float *turn_re, *turn_im; /* to the window's middle */
-    float *re, *im;                 /* the frame, turned, at a mean magnitude of one */
+    float *re, *im;                 /* the frame x, turned, at a mean magnitude of one */
+    float *z_re, *z_im;             /* x / Y */
+    Bases matrices;                 /* work space: bands by ENTRIES, */
+    Bases traces;                   /* and bands by lines */
 } Frame;
 
-typedef struct {
-    float inverse[ENTRIES], re[BAND], im[BAND]; /* 1 / Y, and z = x / Y */
-} Solution;
-
-INLINE void band_covariance(float *c, const Frame *frame, const float *lines, int band) {
-    Bases shapes = {frame->shapes.rows, frame->shapes.count, ENTRIES, ENTRIES};
-    nmf_compose(c, shapes, lines + 2 * BAND * band);
+INLINE void find_covariances(const Frame *frame, const float *lines) {
+    nmf_mix(frame->matrices, (Weights){lines, 2 * BAND, 1}, frame->shapes, 0);
 }
 
-/* Gauss-Jordan. The shapes' diagonals are loaded, so no pivot is small. */
-INLINE void invert(float *a) {
-    for (int p = 0; p < BAND; p++) {
-        float *pivot = a + p * BAND, scale = 1 / pivot[p];
-        for (int j = 0; j < BAND; j += LANES) {
-            ivec own = lane_numbers() + j == p;
-            store(pivot + j, choose(own, splat(1), load(pivot + j)) * scale);
-        }
+/* a becomes the inverse of a + floor I, by Gauss-Jordan. The shapes' diagonals are loaded, so no
+ * pivot is small. */
+INLINE void invert(float *a, float floor) {
+    enum { PARTS = BAND / LANES };
+    vec row[BAND][PARTS];
+    UNROLLED for (int i = 0; i < BAND; i++)
+        UNROLLED for (int j = 0; j < PARTS; j++) row[i][j] = load(a + i * BAND + j * LANES);
+    UNROLLED for (int p = 0; p < BAND; p++) {
+        vec factor[BAND];
         UNROLLED for (int i = 0; i < BAND; i++) {
-            float *row = a + i * BAND, factor = row[p];
-            if (i == p) continue;
-            for (int j = 0; j < BAND; j += LANES) {
-                ivec own = lane_numbers() + j == p;
-                store(row + j, choose(own, splat(0), load(row + j)) - factor * load(pivot + j));
-            }
+            vec *part = &row[i][p / LANES];
+            factor[i] = splat((*part)[p % LANES]);
+            *part = choose(lane_numbers() == p % LANES, splat(i == p), *part);
+        }
+        UNROLLED for (int j = 0; j < PARTS; j++) {
+            row[p][j] /= factor[p] + floor;
+            UNROLLED for (int i = 0; i < BAND; i++)
+                if (i != p) row[i][j] -= factor[i] * row[p][j];
         }
     }
+    UNROLLED for (int i = 0; i < BAND; i++)
+        UNROLLED for (int j = 0; j < PARTS; j++) store(a + i * BAND + j * LANES, row[i][j]);
 }
 
 /* out = a x, for a symmetric a. */
@@ -56,19 +59,39 @@ INLINE void multiply(float *out, const float *a, const float *x) {
     }
 }
 
-INLINE void solve_band(Solution *s, const Frame *frame, const float *lines, int band) {
-    band_covariance(s->inverse, frame, lines, band);
-    for (int i = 0; i < BAND; i++) s->inverse[i * BAND + i] += frame->floor;
-    invert(s->inverse);
-    multiply(s->re, s->inverse, frame->re + band * BAND);
-    multiply(s->im, s->inverse, frame->im + band * BAND);
+/* Finds z, and leaves 1 / Y in the matrices. */
+INLINE void solve(const Frame *frame, const float *lines) {
+    find_covariances(frame, lines);
+    for (int band = 0, f = 0; band < frame->bands; band++, f += BAND) {
+        float *y = nmf_row(frame->matrices, band);
+        invert(y, frame->floor);
+        multiply(frame->z_re + f, y, frame->re + f);
+        multiply(frame->z_im + f, y, frame->im + f);
+    }
 }
 
-INLINE void add_traces(float *to, const Frame *frame, const float *matrix, int band) {
-    float trace[MOST_SHAPES];
-    Bases shapes = {frame->shapes.rows, frame->shapes.count, ENTRIES, ENTRIES};
-    nmf_correlate(trace, shapes, NULL, matrix);
-    for (int u = 0; u < shapes.count; u++) to[2 * BAND * band + u] += fmaxf(trace[u], 0);
+/* Fills the matrices with pi z z^H (34). */
+INLINE void find_outer_products(const Frame *frame, float nu) {
+    for (int band = 0, f = 0; band < frame->bands; band++, f += BAND) {
+        const float *re = frame->z_re + f, *im = frame->z_im + f;
+        vec fit = splat(0);
+        for (int j = 0; j < BAND; j += LANES)
+            fit += load(frame->re + f + j) * load(re + j) + load(frame->im + f + j) * load(im + j);
+        float weight = (2 * BAND / nu + 1) / (2 * vsum(fit) / nu + 1);
+        for (int i = 0; i < BAND; i++)
+            for (int j = 0; j < BAND; j += LANES)
+                store(nmf_row(frame->matrices, band) + i * BAND + j,
+                      weight * (re[i] * load(re + j) + im[i] * load(im + j)));
+    }
+}
+
+/* For each of `count` lines, the trace of its shape times the matrices. */
+INLINE void sum_traces(float *sums, int count, const Frame *frame) {
+    nmf_mix(frame->traces, (Weights){frame->matrices.rows, ENTRIES, 1}, frame->entries, 0);
+    memset(sums, 0, count * sizeof(float));
+    for (int band = 0; band < frame->bands; band++, sums += 2 * BAND)
+        for (int u = 0; u < frame->traces.bins; u += LANES)
+            store(sums + u, load(sums + u) + vmax(load(nmf_row(frame->traces, band) + u), splat(0)));
 }
 
 /* Takes the frame in, and sets its floor to this share of its mean power. */
@@ -83,25 +106,14 @@ KERNEL(void, take_frame, (Frame *frame, const float *re, const float *im, float 
     frame->floor = floor * vsum(power) / (frame->bands * BAND);
 }
 
-/* One update of the activations (Yoshii et al., 32 and 34). `work` is three rows of lines. */
-KERNEL(void, refine, (float *p, Bases powers, const Frame *frame, float **work, float nu)) {
+/* One update of the activations (Yoshii et al., 32). `work` is three rows of lines. */
+KERNEL(void, update_powers, (float *p, Bases powers, const Frame *frame, float **work, float nu)) {
     float *lines = work[0], *above = work[1], *below = work[2];
     nmf_compose(lines, powers, p);
-    memset(above, 0, powers.bins * sizeof(float));
-    memset(below, 0, powers.bins * sizeof(float));
-    for (int band = 0; band < frame->bands; band++) {
-        Solution s;
-        float fit = 0, outer[ENTRIES];
-        solve_band(&s, frame, lines, band);
-        for (int i = 0, f = band * BAND; i < BAND; i++, f++)
-            fit += frame->re[f] * s.re[i] + frame->im[f] * s.im[i];
-        float weight = (2 * BAND / nu + 1) / (2 * fit / nu + 1);
-        for (int i = 0; i < BAND; i++)
-            for (int j = 0; j < BAND; j++)
-                outer[i * BAND + j] = weight * (s.re[i] * s.re[j] + s.im[i] * s.im[j]);
-        add_traces(above, frame, outer, band);
-        add_traces(below, frame, s.inverse, band);
-    }
+    solve(frame, lines);
+    sum_traces(below, powers.bins, frame);
+    find_outer_products(frame, nu);
+    sum_traces(above, powers.bins, frame);
     nmf_t_update(p, powers, above, below);
 }
 
@@ -122,19 +134,19 @@ KERNEL(void, find_lines, (float **lines, Bases w, const float *h, const int *fir
  * so the sources sum to the input. */
 KERNEL(void, filter_bands, (float **y_re, float **y_im, const Frame *frame, float **lines,
                             float **mask, int sources, float scale)) {
-    for (int band = 0; band < frame->bands; band++) {
-        Solution z;
-        float c[ENTRIES], re[BAND], im[BAND];
-        solve_band(&z, frame, lines[sources], band);
-        for (int s = 0; s < sources; s++) {
-            band_covariance(c, frame, lines[s], band);
-            for (int i = 0; i < BAND; i++) c[i * BAND + i] += frame->floor * mask[s][band * BAND + i];
-            multiply(re, c, z.re), multiply(im, c, z.im);
-            for (int i = 0, f = band * BAND; i < BAND; i += LANES, f += LANES) {
-                cvec back = conjugate(cload(frame->turn_re + f, frame->turn_im + f));
-                cvec y = cscale(cload(re + i, im + i), splat(scale));
-                cstore(y_re[s] + f, y_im[s] + f, ctimes(y, back));
-            }
+    solve(frame, lines[sources]);
+    for (int s = 0; s < sources; s++) {
+        find_covariances(frame, lines[s]);
+        for (int band = 0, f = 0; band < frame->bands; band++, f += BAND) {
+            multiply(y_re[s] + f, nmf_row(frame->matrices, band), frame->z_re + f);
+            multiply(y_im[s] + f, nmf_row(frame->matrices, band), frame->z_im + f);
+        }
+        for (int f = 0; f < frame->bands * BAND; f += LANES) {
+            cvec z = cload(frame->z_re + f, frame->z_im + f);
+            cvec floor = cscale(z, frame->floor * load(mask[s] + f));
+            cvec y = cscale(cplus(cload(y_re[s] + f, y_im[s] + f), floor), splat(scale));
+            cvec back = conjugate(cload(frame->turn_re + f, frame->turn_im + f));
+            cstore(y_re[s] + f, y_im[s] + f, ctimes(y, back));
         }
     }
 }

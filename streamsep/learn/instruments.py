@@ -16,8 +16,8 @@ from streamsep.learn.harmonics import Grid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
 from streamsep.learn.nmf import Floats, activations_for, factorize
+from streamsep.learn.pitches import Pitches
 from streamsep.learn.teach import Progress, Trainer
-from streamsep.learn.voices import Pitches
 
 FITTED_HZ = 8000  # what lies above is shared out, but has no say in the fit
 
@@ -68,7 +68,6 @@ class Dictionary:
     first: Sequence[int]  # source s has the bases from first[s] to first[s + 1]
     fitted: int
     learned: Sequence[int]  # this many of each source's are a model's own; notes follow them
-    seeds: NDArray[np.bool_]  # those that a frame tries even when no note speaks for them
     pitches: Pitches
     free: int = 0  # this many bases, the last of the last source's, learn as they go
 
@@ -111,28 +110,20 @@ def assemble(
     tops = [model.array("bases", 2).shape[1] * model.number("bin_hz") for model in models]
     fitted = fitted_bins(bin_hz, bins, min(FITTED_HZ, *tops))
     pitches, ratios = Pitches(Grid(bin_hz, bins, 1000 * window / rate)), tunings(detune_cents)
-    groups, learned, seeds = [], [], []
+    groups, learned = [], []
     for model in models:
         own = np.vstack([*_retuned(model, bin_hz, bins, detune_cents)])
         groups.append(pitches.add_taught(model, own, (1200 * np.log2(ratios)).tolist()))
         learned.append(len(own))
         check_size(sum(map(len, groups)) - sum(learned), 0, bins)
-        seeds += _seeds(len(own) // len(ratios), len(ratios), len(groups[-1]) - len(own))
     if free:  # peaky, so that they differ from the start
         notes, loose = pitches.add_rest(), np.random.default_rng(0).random((free, bins), np.float32)
         groups.append(np.vstack([notes, loose**4]))
-        seeds += [False] * len(notes) + [True] * free
     bases = np.vstack(groups)
     bases += 1e-7 * bases.max(axis=1, keepdims=True) + 1e-20
     bases /= bases[:, :fitted].sum(axis=1, keepdims=True)
     first = np.cumsum([0, *map(len, groups)]).tolist()
-    return Dictionary(bases, first, fitted, learned, np.array(seeds), pitches, free)
-
-
-def _seeds(bases: int, tunings: int, notes: int) -> list[bool]:
-    """Where notes are followed, a coarser choice of tunings and pitches does."""
-    coarse = [not notes or (k - tunings // 2) % 3 == 0 for k in range(tunings)]
-    return np.repeat(coarse, bases).tolist() + [k % 2 == 0 for k in range(notes)]
+    return Dictionary(bases, first, fitted, learned, pitches, free)
 
 
 def _retuned(model: Model, bin_hz: float, bins: int, detune_cents: float) -> Iterator[Floats]:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamsep._native.dsp.stft import sine_window
 from streamsep.learn.grid import regrid
@@ -16,8 +15,8 @@ from streamsep.learn.harmonics import Grid
 from streamsep.learn.lesson import Lesson
 from streamsep.learn.model import Model
 from streamsep.learn.nmf import Factorization, Floats
+from streamsep.learn.pitches import Pitches
 from streamsep.learn.teach import Progress, Trainer
-from streamsep.learn.voices import Pitches
 
 KIND = "target"
 # Trained on LibriSpeech (Panayotov, Chen, Povey and Khudanpur; CC BY 4.0), as docs/models.md says.
@@ -69,7 +68,6 @@ class Soloist(NamedTuple):
     """Bases that sum to one."""
 
     taught: Floats
-    seeds: NDArray[np.bool_]  # those of them that a frame tries even when no note speaks for them
     notes: Floats  # of any instrument, for the rest
     pitches: Pitches  # of the taught bases, and then of the rest's notes
 
@@ -78,13 +76,10 @@ def with_notes(models: Sequence[Model], learned: Floats, grid: Grid) -> Soloist:
     """Adds to `bases_of` the models a basis for every note that they and the rest might play."""
     pitches = Pitches(grid._replace(bins=learned.shape[1]))
     ends = np.cumsum([len(model.array("bases", 2)) for model in models])
-    groups, seeds = [], []
-    for model, own in zip(models, np.split(learned, ends[:-1]), strict=True):
-        groups.append(pitches.add_taught(model, own))
-        seeds += [True] * len(own) + [k % 2 == 0 for k in range(len(groups[-1]) - len(own))]
-    taught, notes = np.vstack(groups), pitches.add_rest()
+    groups = map(pitches.add_taught, models, np.split(learned, ends[:-1]))
+    taught, notes = np.vstack([*groups]), pitches.add_rest()
     taught /= taught.sum(axis=1, keepdims=True)
-    return Soloist(taught, np.array(seeds), notes / notes.sum(axis=1, keepdims=True), pitches)
+    return Soloist(taught, notes / notes.sum(axis=1, keepdims=True), pitches)
 
 
 def random_bases(count: int, bins: int, seed: int = 0) -> Floats:

@@ -4,9 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from streamsep._native.dsp.slack import SlackStft, slack_within
 from streamsep.errors import StreamsepError
 from streamsep.learn.instruments import Dictionary, analysis_window, assemble, check_size, trainer
 from streamsep.learn.teach import teach
@@ -60,7 +58,7 @@ T_STEPS = Param(
 )
 ITERATIONS = Param(
     "iterations",
-    12,
+    16,
     "Kullback-Leibler updates of each frame's activations.",
     "integer",
     range=(1, 200),
@@ -80,8 +78,7 @@ _REST_BASES = 24
 
 
 class Taught(NamedTuple):
-    window: NDArray[np.float64]
-    hop: int
+    stft: SlackStft
     dictionary: Dictionary
 
 
@@ -116,4 +113,6 @@ def taught(setup: Setup, free: int | None = None) -> Taught:
     models = teach(setup["teach"], trainer(setup.values), usual=2)
     free = 0 if free is None else rest_bases(free, len(models))
     dictionary = assemble(models, setup.rate, length, setup["detune_cents"], free)
-    return Taught(analysis_window(length), hop, dictionary)
+    slack = slack_within(length, hop)
+    analysis, synthesis = analysis_window(length), analysis_window(length - slack)
+    return Taught(SlackStft(1, dictionary.sources, analysis, hop, synthesis, slack), dictionary)

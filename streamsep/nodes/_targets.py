@@ -111,10 +111,10 @@ class Bases(NamedTuple):
     """The kernel's dictionary (snmf.h). Each sums to one; they have no bins if there is no NMF."""
 
     taught: Floats
-    cost: Floats
-    seeds: NDArray[np.bool_]
-    free: Floats
     notes: Floats
+    free: Floats
+    cost: Floats  # of each taught basis
+    seeds: NDArray[np.bool_]  # with a follower
     follower: PitchFollower | None
 
 
@@ -124,10 +124,11 @@ def bases_for(setup: Setup, stft: Stft) -> Bases:
     if setup["noise_from"] in WITH_NMF:
         models = taught_models(setup["teach"], setup.values)
         taught = bases_of(models, grid.window_ms, grid.bin_hz, grid.bins)
-    seeds, notes = np.ones(len(taught), bool), taught[:0]
+    notes, free = taught[:0], random_bases(setup["free_bases"], taught.shape[1])
+    seeds = np.ones(0, bool)
     if taught.size and setup["target"] == "instrument":
-        taught, seeds, notes, pitches = with_notes(models, taught, grid)
-        follower = pitches.follower(stft.hop / setup.rate)
+        taught, notes, pitches = with_notes(models, taught, grid)
+        count = len(taught) + len(notes) + len(free) + 1  # and the tracker's noise
+        seeds, follower = pitches.seeds(count), pitches.follower(stft.hop / setup.rate, count)
     cost = np.linalg.norm(taught, axis=1) ** TARGETS[setup["target"]].peak_cost
-    free = random_bases(setup["free_bases"], taught.shape[1])
-    return Bases(taught, cost / (cost.mean() or 1), seeds, free, notes, follower)
+    return Bases(taught, notes, free, cost / (cost.mean() or 1), seeds, follower)

@@ -1,4 +1,3 @@
-from streamsep._native.dsp.fft import fft_size
 from streamsep._native.nodes.cepstral_nmf import CepstralNmf
 from streamsep.learn.cepstral import Cepstra
 from streamsep.learn.instruments import check_size, trainer
@@ -20,11 +19,11 @@ _STEPS = 2  # of each job
 
 
 def _build(setup: Setup) -> CepstralNmf:
-    window, hop, dictionary = taught(setup)
+    stft, dictionary = taught(setup)
     check_size(len(dictionary.bases), 0, round(2000 * setup["history_s"] / setup["window_ms"]))
-    cepstra = Cepstra(dictionary.fitted, setup.rate / fft_size(len(window)))
+    cepstra = Cepstra(dictionary.fitted, setup.rate / stft.size)
     centroids = cepstra.centroids(dictionary)[dictionary.owners]
-    return CepstralNmf(setup, window, hop, dictionary, cepstra.kernel, centroids, _STEPS)
+    return CepstralNmf(setup, stft, dictionary, cepstra.kernel, centroids, _STEPS)
 
 
 NODE = NodeType(

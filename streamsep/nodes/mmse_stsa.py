@@ -1,7 +1,7 @@
 from dataclasses import asdict
 
 from streamsep._native.dsp.instant import InstantStft
-from streamsep._native.dsp.slack import SlackStft
+from streamsep._native.dsp.slack import SlackStft, slack_within
 from streamsep._native.dsp.stft import Stft, low_delay_windows
 from streamsep._native.guide.voice import VoiceGuide
 from streamsep._native.nodes.mmse_stsa import MmseStsa
@@ -14,7 +14,7 @@ from streamsep.nodes.table import TEACH, NodeType, Param, Setup
 _SHORTEST_SPAN_MS = 2
 _INSTANT_FILTER_MS = 4
 _GUIDED_WINDOWS_MS = 24, 48
-_SLACK_FROM_MS = 24  # of such a latency, a guide gets an eighth to work in
+_SLACK_FROM_MS = 24  # a shorter latency has none to spare
 
 
 def _fixed(name: str, default: float, text: str, unit: str, low: float, high: float) -> Param:
@@ -149,6 +149,12 @@ def _is_guided(setup: Setup) -> bool:
     return suited and setup["noise_from"] == "guide"
 
 
+def _is_heavy(setup: Setup) -> bool:
+    """A guide, or an instrument's many notes, make a frame too much work for one callback."""
+    notes = setup["target"] == "instrument" and setup["noise_from"] in WITH_NMF
+    return notes or _is_guided(setup)
+
+
 def _check_sources(setup: Setup) -> None:
     port = setup.ports.get("noise", 0)
     if port not in (0, 1, setup.channels):
@@ -166,13 +172,11 @@ def _stft(setup: Setup) -> Stft:
     if setup["latency_ms"] < _SHORTEST_SPAN_MS and not setup["spread"]:
         return _instant_stft(setup, window)
     latency = min(window, setup.frames(max(setup["latency_ms"], _SHORTEST_SPAN_MS)))
-    roomy = _is_guided(setup) and latency >= setup.frames(_SLACK_FROM_MS) and not setup["spread"]
-    slack = min(latency // 8, setup.frames(setup["hop_ms"]) // 2) if roomy else 0
+    roomy = _is_heavy(setup) and latency >= setup.frames(_SLACK_FROM_MS) and not setup["spread"]
+    slack = slack_within(latency, setup.frames(setup["hop_ms"])) if roomy else 0
     analysis, synthesis = low_delay_windows(window, latency - slack)
     hop = min(setup.frames(setup["hop_ms"]), (latency - slack) // 2)
-    if slack:
-        return SlackStft(setup.inputs, setup.channels, analysis, hop, synthesis, slack)
-    return Stft(setup.inputs, setup.channels, analysis, hop, synthesis)
+    return SlackStft(setup.inputs, setup.channels, analysis, hop, synthesis, slack)
 
 
 def _instant_stft(setup: Setup, window: int) -> InstantStft:

@@ -11,8 +11,8 @@ from streamsep._native.dsp.stft import sine_window
 from streamsep.errors import StreamsepError
 from streamsep.learn.harmonics import Grid
 from streamsep.learn.nmf import Factorization, Floats, padded
+from streamsep.learn.pitches import MOST_NOTES
 from streamsep.learn.target import bases_of, random_bases, with_notes
-from streamsep.learn.voices import MOST_NOTES
 from streamsep.nodes import mmse_stsa as live
 from streamsep.nodes._targets import taught_models
 from streamsep.nodes.table import Param
@@ -138,7 +138,7 @@ def _start(job: Job, stft: Stft, audio: Audio) -> Start:
     """The notes are followed at all channels together, and those never played are left out."""
     models = taught_models(job.teach, job.values)
     grid = Grid(job.rate / stft.size, stft.bins, job["window_ms"])
-    taught, seeds, notes, pitches = with_notes(
+    taught, notes, pitches = with_notes(
         models, bases_of(models, grid.window_ms, grid.bin_hz, grid.bins), grid
     )
     bases = np.vstack(
@@ -146,9 +146,7 @@ def _start(job: Job, stft: Stft, audio: Audio) -> Start:
     )
     heard = np.sqrt(sum(np.square(abs(stft.analyse(channel))) for channel in audio.T))
     supports = pitches.supports(heard, stft.hop / job.rate, len(bases))
-    kept = supports.max(axis=0) > 0.5
-    kept[: len(taught)] |= seeds
-    kept[-job["free_bases"] :] = True
+    kept = (supports.max(axis=0) > 0.5) | pitches.seeds(len(bases))
     own, rest = np.split(bases[kept], [kept[: len(taught)].sum()])
     return Start(own, rest, supports[:, kept], grid.bin_hz)
 

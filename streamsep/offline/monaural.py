@@ -17,8 +17,8 @@ from streamsep.learn.instruments import (
     tunings,
 )
 from streamsep.learn.nmf import Factorization, Floats
+from streamsep.learn.pitches import MOST_NOTES
 from streamsep.learn.teach import teach
-from streamsep.learn.voices import MOST_NOTES
 from streamsep.nodes import _ensemble as live
 from streamsep.offline.method import SEED, Audio, Job
 from streamsep.stft import Spectra, Stft

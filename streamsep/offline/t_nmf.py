@@ -13,7 +13,7 @@ from streamsep.nodes.table import Param
 from streamsep.offline import monaural
 from streamsep.offline.method import Audio, Job, Method, Needs, Progress, part_of
 from streamsep.offline.monaural import Mixture, Parts
-from streamsep.offline.notes import find_notes
+from streamsep.offline.untaught import find_notes
 
 _UNTAUGHT_BASES = 4
 _UNTAUGHT_STEPS = 20

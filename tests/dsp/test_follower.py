@@ -3,7 +3,7 @@ import pytest
 
 from streamsep._native.dsp.follower import PitchFollower
 from streamsep.learn.harmonics import Grid, combs
-from streamsep.learn.voices import Voice
+from streamsep.learn.pitches import Voice
 from tests.reference import follower as reference
 
 GRID, LOWEST = Grid(7.8125, 256, 128), 8

@@ -7,7 +7,7 @@ from streamsep.learn.harmonics import SEMITONE, Grid, Notes, combs, hertz_of
 from streamsep.learn.instruments import analysis_window, assemble, trainer
 from streamsep.learn.lesson import synthetic_lesson
 from streamsep.learn.model import Model
-from streamsep.learn.voices import Pitches
+from streamsep.learn.pitches import Pitches
 from tests.instruments import PARTIALS, note
 
 GRID = Grid(16000 / 2048, 1025, 128)
@@ -59,7 +59,7 @@ def test_an_untaught_note_keeps_weak_even_partials_and_follows_a_formant():
 def test_only_an_instrument_with_notes_gets_more_and_is_followed():
     drum, pitches = model_of(*np.random.default_rng(0).rayleigh(size=(4, GRID.bins))), Pitches(GRID)
     assert len(pitches.add_taught(drum, drum.arrays["bases"])) == 4
-    assert pitches.follower(0.032) is None
+    assert pitches.follower(0.032, 4) is None
     oboe = model_of(spectrum(PARTIALS[1], -8), spectrum(PARTIALS[1], 0))
     bases = pitches.add_taught(oboe, oboe.arrays["bases"])
     assert len(bases) == pytest.approx(2 + 8 + 24 * SEMITONE, abs=2)

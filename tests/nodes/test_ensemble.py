@@ -80,7 +80,9 @@ def as_reference(models, rate, free=0):
     size = fft_size(len(window))
     dictionary = instruments.assemble([load_model(m) for m in models], rate, len(window), 12, free)
     mix = tunes(3, rate).sum(0)[: rate // 2] + noise(rate // 2, level=0.003)[:, 0]
-    return mix, (window, len(window) // 4, size), dictionary
+    hop = len(window) // 4
+    synthesis = instruments.analysis_window(len(window) - min(len(window) // 8, hop // 2))
+    return mix, (window, synthesis, hop, size), dictionary
 
 
 def assert_close(outputs, expected):
@@ -90,7 +92,8 @@ def assert_close(outputs, expected):
 @pytest.mark.parametrize(("rate", "nu", "free"), [(16000, 1, 0), (22050, 30, 0), (22050, 2, 5)])
 def test_t_nmf_follows_the_equations(models, rate, nu, free):
     mix, framing, dictionary = as_reference(models[:2], rate, free)
-    node = reference.TNmf(dictionary, framing[1] / rate, 6, nu, 3, 0.3, np.exp(-framing[1] / rate))
+    hop_s = framing[2] / rate
+    node = reference.TNmf(dictionary, hop_s, 6, nu, 3, 0.3, np.exp(-hop_s))
     values = {"window_ms": 64, "detune_cents": 12, "iterations": 6, "nu": nu, "t_steps": 3}
     rest = {"free_bases": free, "rest_penalty": 0.3, "adapt_s": 1}
     outputs = split("duet", models[:2], mix, rate, **values, **rest)
@@ -99,22 +102,24 @@ def test_t_nmf_follows_the_equations(models, rate, nu, free):
 
 @pytest.mark.parametrize(("rate", "nu"), [(8000, 1), (11025, 30)])
 def test_t_psdtf_follows_the_equations(models, rate, nu):
-    mix, (window, hop, size), dictionary = as_reference(models[:2], rate)
+    mix, framing, dictionary = as_reference(models[:2], rate)
+    window, _, hop, size = framing
     lines = line_spectra(dictionary, window, size, 12)
     node = reference.TPsdtf(dictionary, lines, window, size, hop / rate, 6, nu, 2)
     values = {"window_ms": 64, "detune_cents": 12, "iterations": 6, "nu": nu}
     outputs = split("duet-psdtf", models[:2], mix, rate, **values)
-    assert_close(outputs, reference.streamed(mix, window, hop, size, node))
+    assert_close(outputs, reference.streamed(mix, *framing, node))
 
 
 def test_the_cepstral_learner_refits_the_window(models):
     mix, framing, dictionary = as_reference(models[:2], 16000)
     mix, node, heard = np.tile(mix, 4), reference.TNmf(dictionary, 0.016, 6, 2, 0), []
-    cepstra, taught = Cepstra(dictionary.fitted, 16000 / framing[2]), dictionary.in_band()
-    period, frames = 64, 32  # hops in a job's period; every other one is in its window
+    cepstra, taught = Cepstra(dictionary.fitted, 16000 / framing[3]), dictionary.in_band()
+    period = 64  # hops in a job's period; every other one is in its window
 
-    def learned(window):
-        x, h = (np.array(part) for part in zip(*window, strict=True))
+    def learned(window, frames):
+        unheard = [[0 * part for part in window[0]]] * (frames - len(window))
+        x, h = (np.array(part) for part in zip(*window, *unheard, strict=True))
         fit, even = Factorization(x / x.mean(), taught, h / x.mean()), x.size / len(taught)
         targets = cepstra.centroids(dictionary)[dictionary.owners]
         for _ in range(2):
@@ -123,13 +128,13 @@ def test_the_cepstral_learner_refits_the_window(models):
         return fit.bases
 
     def transform(spectrum):
-        if len(heard) == 2 * period:
-            node.w[:] = learned(heard[1 : 2 * frames : 2])
+        if len(heard) == 2 * period - 1:  # a period's last frame is fitted just after its end
+            node.w[:] = learned(heard[1 : period - 1 : 2], period // 2)
         sources = node(spectrum)
         heard.append((np.abs(spectrum[: dictionary.fitted]), node.level * node.h))
         return sources
 
-    mix = np.resize(mix, 3 * period * framing[1] - 2048)
+    mix = np.resize(mix, 3 * period * framing[2] - 2048)
     values = {"window_ms": 64, "detune_cents": 12, "iterations": 6, "timbre": 0.01, "anchor": 0.5}
     outputs = split("duet-timbre", models[:2], mix, history_s=1.024, update_s=1.024, **values)
     assert_close(outputs, reference.streamed(mix, *framing, transform))
@@ -212,6 +217,17 @@ def test_block_sizes_change_nothing(preset, models, sizes):
 
 
 @every_preset
+def test_changes_within_a_frames_work_ignore_blocks_too(preset, models):
+    pieces = np.array_split(tunes().sum(0)[:16000, None], 23)
+    one, other = (load(preset, models[:2]) for _ in range(2))
+    for number, piece in enumerate(pieces):
+        for processor in (one, other):
+            processor.set("split.iterations", 1 + 7 * (number % 4))
+            processor.set("split.monophony", number % 3)
+        np.testing.assert_array_equal(in_blocks(one, piece, [1, 37]), other.process(piece))
+
+
+@every_preset
 def test_level_changes_nothing(preset, models):
     mix = tunes().sum(0)
     quiet = split(preset, models[:2], mix / 1024)
@@ -243,6 +259,12 @@ def test_odd_signals_are_survived_and_forgotten(preset, values, models):
 def test_extreme_windows(preset, models, rate, window_ms):
     mix = noise(rate)[:, 0]
     outputs = split(preset, models[:2], mix, rate, window_ms=window_ms, detune_cents=0)
+    np.testing.assert_allclose(outputs.sum(1), mix, atol=1e-4)
+
+
+def test_a_hop_too_short_for_any_slack(models):
+    mix = noise(500)[:, 0]
+    outputs = split("duet", models[:2], mix, 8000, window_ms=8, hop_ms=0.125)
     np.testing.assert_allclose(outputs.sum(1), mix, atol=1e-4)
 
 

@@ -1,5 +1,7 @@
 """The live nodes for taught instruments, frame by frame. w is the bases in the fitted band."""
 
+import itertools
+
 import numpy as np
 
 from tests.reference import nmf, psdtf
@@ -8,17 +10,19 @@ FLOOR = 1e-4
 MONOPHONY = 0.7
 
 
-def streamed(samples, window, hop, size, transform):
-    """`transform` turns one spectrum into one for each source. The result is aligned."""
+def streamed(samples, window, synthesis, hop, size, transform):
+    """`transform` turns one spectrum into one for each source. The result is aligned. The
+    synthesis window covers the newest samples of a frame."""
     lead, outputs = len(window) - hop, None
+    synthesis = np.pad(synthesis, (len(window) - len(synthesis), 0))
     padded = np.pad(samples.astype(float), (lead, len(window)))
     weight = np.zeros(len(padded))
     for start in range(0, len(padded) - len(window) + 1, hop):
         span = slice(start, start + len(window))
         frames = np.fft.irfft(transform(np.fft.rfft(padded[span] * window, size)), size)
         outputs = np.zeros((len(frames), len(padded))) if outputs is None else outputs
-        outputs[:, span] += frames[:, : len(window)] * window
-        weight[span] += window**2
+        outputs[:, span] += frames[:, : len(window)] * synthesis
+        weight[span] += window * synthesis
     return (outputs[:, lead:] / weight[lead:].clip(1e-9))[:, : len(samples)].T
 
 
@@ -27,7 +31,7 @@ def kl_fit(x, w, h, iterations, gain):
     model, bar = h @ w, 0.05 * w.shape[1] / most
     for _ in range(iterations):
         h = h * (w @ (x / (model + 1e-6))) * gain
-        model, most = h @ w, max(0.7 * most, 80)
+        model, most = h @ w, max(0.7 * most, 48)
         while (h >= bar).sum() > most:
             bar *= 1.05
         h = np.where(h < bar, 0, h)
@@ -47,9 +51,10 @@ class TNmf:
     """The supports are the compiled follower's, which has a reference of its own."""
 
     def __init__(self, dictionary, hop_s, iterations, nu, t_steps, penalty=0, forgetting=1):
-        self.follower = dictionary.pitches.follower(hop_s)
+        self.follower = dictionary.pitches.follower(hop_s, len(dictionary.bases))
         self.habit_rate = dictionary.pitches.habit_rate(hop_s)
-        self.seeds = dictionary.seeds / dictionary.seeds.sum()
+        seeds = dictionary.pitches.seeds(len(dictionary.bases))
+        self.seeds, self.turns = seeds / seeds.sum(), itertools.cycle(range(5))
         self.bases, self.owners = dictionary.bases.astype(float), dictionary.owners
         self.w, self.h = self.bases[:, : dictionary.fitted], np.zeros(len(self.bases))
         self.iterations, self.nu, self.t_steps = iterations, nu, t_steps
@@ -61,8 +66,9 @@ class TNmf:
         x = np.abs(spectrum[: self.w.shape[1]])
         self.level = x.mean()
         support = self.follower.supports(x[None], self.habit_rate)[0]
-        support = np.pad(support * (support >= 0.02), (0, self.free.sum()))
-        start = (self.h + len(x) * (self.seeds + 0.02 * support)) / 2
+        support = support * (support >= 0.02)
+        tried = np.where(support == 1, 1, 5 * (np.arange(len(support)) % 5 == next(self.turns)))
+        start = self.h / 2 + len(x) * tried * (0.25 * self.seeds + 0.005 * support)
         gain = self.gain / (1 + MONOPHONY * (1 - support))
         self.h, self.ratio = kl_fit(x / self.level, self.w, start, self.iterations, gain)
         return x / self.level

@@ -1,7 +1,7 @@
-from streamsep._native.arrays import Reals
-from streamsep._native.engine.spectral import SpectralNode
+from streamsep._native.dsp.stft import Stft
+from streamsep._native.nodes.paced import PacedNode
 from streamsep.learn.instruments import Dictionary
 from streamsep.nodes.table import Setup
 
-class Ensemble(SpectralNode):
-    def __init__(self, setup: Setup, window: Reals, hop: int, dictionary: Dictionary) -> None: ...
+class Ensemble(PacedNode):
+    def __init__(self, setup: Setup, stft: Stft, dictionary: Dictionary) -> None: ...

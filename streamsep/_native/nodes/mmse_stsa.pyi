@@ -1,12 +1,12 @@
 from collections.abc import Mapping
 
 from streamsep._native.dsp.stft import Stft
-from streamsep._native.engine.spectral import SpectralNode
 from streamsep._native.guide.voice import VoiceGuide
+from streamsep._native.nodes.paced import PacedNode
 from streamsep.nodes._targets import Bases
 from streamsep.nodes.table import Setup
 
-class MmseStsa(SpectralNode):
+class MmseStsa(PacedNode):
     def __init__(
         self,
         setup: Setup,

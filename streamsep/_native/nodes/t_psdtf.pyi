@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from streamsep._native.arrays import Reals
+from streamsep._native.dsp.stft import Stft
 from streamsep._native.nodes.ensemble import Ensemble
 from streamsep.learn.instruments import Dictionary
 from streamsep.nodes.table import Setup
@@ -11,8 +11,7 @@ class TPsdtf(Ensemble):
     def __init__(
         self,
         setup: Setup,
-        window: Reals,
-        hop: int,
+        stft: Stft,
         dictionary: Dictionary,
         lines: NDArray[Any],
         shapes: NDArray[Any],

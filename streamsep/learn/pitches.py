@@ -105,6 +105,7 @@ class Pitches:
     """The voices of a dictionary, and the voice and the note that each of its bases belongs to.
 
     Each `add` method returns bases for the dictionary, to be kept in the order of the calls.
+    A dictionary of `count` bases may end with free ones, which belong to no note.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -112,6 +113,7 @@ class Pitches:
         self.voices: list[Voice] = []
         self.cells: list[int] = []
         self.followed = False  # whether any taught instrument has notes
+        self._seeds: list[bool] = []
         self._top_hz = grid.bins * grid.bin_hz
         self._doubt = _DOUBT
 
@@ -123,11 +125,15 @@ class Pitches:
         if notes.clear.mean() < _LEAST_CLEAR:
             self.voices.append(Voice.unknown(self._top_hz))  # lest others take its notes
             self.cells += [_ALWAYS] * len(learned)
+            self._seeds += [True] * len(learned)
             return learned
         self.followed = True
         voice = Voice.taught(notes, self._top_hz)
         pitches = np.add.outer(np.multiply(cents, SEMITONE / 100), notes.pitches).ravel()
         self._add_voice(voice, np.concatenate([pitches, voice.pitches]))
+        # Beside a follower, a coarser choice of tunings and pitches does.
+        coarse = (np.arange(len(cents)) - len(cents) // 2) % 3 == 0
+        self._seeds += [*coarse.repeat(len(stored)), *(np.arange(len(voice.pitches)) % 2 == 0)]
         return np.vstack([learned, voice.bases(self.grid)])
 
     def add_rest(self) -> Floats:
@@ -137,9 +143,14 @@ class Pitches:
         self._doubt = 1  # these fit any note, and would take whatever was left open
         voice = Voice.unknown(self._top_hz)
         self._add_voice(voice, voice.pitches)
+        self._seeds += [False] * len(voice.pitches)
         return voice.bases(self.grid)
 
-    def follower(self, hop_s: float) -> PitchFollower | None:
+    def seeds(self, count: int) -> NDArray[np.bool_]:
+        """The bases that are tried even when no note speaks for them."""
+        return np.array(self._seeds + [True] * (count - len(self._seeds)))
+
+    def follower(self, hop_s: float, count: int) -> PitchFollower | None:
         if not self.followed:
             return None
         grid = self.grid.up_to(_FOLLOWED_HZ[1])
@@ -154,6 +165,7 @@ class Pitches:
             "doubt": self._doubt,
             "smoothing": smoothing,
         }
+        last_rest = self._first_cells()[-1] - 1  # which never has support
         return PitchFollower(
             rules,
             np.vstack([voice.templates(grid, lowest, smoothing) for voice in self.voices]),
@@ -162,7 +174,7 @@ class Pitches:
             np.concatenate([voice.prior() for voice in self.voices]),
             np.concatenate([voice.tolls(hop_s) for voice in self.voices]),
             np.repeat([voice.pliancy for voice in self.voices], np.diff(self._first_cells())),
-            self.cells,
+            self.cells + [last_rest] * (count - len(self.cells)),
         )
 
     @staticmethod
@@ -170,16 +182,16 @@ class Pitches:
         return -math.expm1(-hop_s / _HABIT_S)
 
     def supports(self, magnitudes: Floats, hop_s: float, count: int) -> Floats:
-        """For a whole file, frames by `count` bases; those beyond the ones added have none.
+        """For a whole file, frames by bases.
 
         After a first hearing to form habits, it is followed backward and forward.
         """
-        follower, rate = self.follower(hop_s), self.habit_rate(hop_s)
+        follower, rate = self.follower(hop_s, count), self.habit_rate(hop_s)
         if follower is None:
             return np.ones((len(magnitudes), count), np.float32)
         follower.supports(magnitudes, rate)
         both = follower.supports(magnitudes[::-1], rate)[::-1] + follower.supports(magnitudes, rate)
-        return np.pad(both / 2, [(0, 0), (0, count - follower.count)])
+        return both / 2
 
     def _first_cells(self) -> list[int]:
         return np.cumsum([0, *(len(voice.pitches) + 1 for voice in self.voices)]).tolist()
