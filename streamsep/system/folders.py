@@ -43,4 +43,5 @@ class FolderWatch:
     def close(self) -> None:
         stop, self._stop = self._stop, -1
         if stop >= 0:
+            os.write(stop, b".")  # a forked child would hold the pipe open
             os.close(stop)
