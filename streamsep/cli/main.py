@@ -50,7 +50,7 @@ def _top(
         ),
     ] = False,
 ) -> None:
-    """Separate and clean live sound. Try `streamsep demo`, then `streamsep run two-talkers`."""
+    """Separate and clean live sound. Try `streamsep demo`, then `streamsep doctor`."""
 
 
 def _application() -> typer.Typer:
