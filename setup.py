@@ -1,7 +1,7 @@
 """Builds cext/ into streamsep._native. Everything else is declared in pyproject.toml.
 
-Each NAME.pyx becomes a module. Its kernels in NAME.h are compiled twice on x86-64 (dsp/simd.h),
-and the glue that Cython writes around them is left unoptimised.
+Each NAME.pyx becomes a module. Its kernels in NAME.h are compiled for each width of vector
+(dsp/simd.h), and the glue that Cython writes around them is left unoptimised.
 """
 
 import os
@@ -31,6 +31,7 @@ FLAGS += [
 ]
 FLAGS += os.environ.get("CFLAGS", "").split()
 WIDE_FLAGS = ["-DSIMD_WIDE", "-mavx2", "-mfma"]
+WIDEST_FLAGS = ["-DSIMD_WIDEST", "-mavx512f", "-mavx512dq", "-mfma"]
 DIRECTIVES = {
     "language_level": 3,
     "auto_pickle": False,
@@ -104,7 +105,7 @@ def mirror(folder: Path, suffixes: set[str]) -> None:
 
 
 def stage() -> None:
-    settings = repr((Cython.__version__, DIRECTIVES, FLAGS, WIDE_FLAGS))
+    settings = repr((Cython.__version__, DIRECTIVES, FLAGS, WIDE_FLAGS, WIDEST_FLAGS))
     if not SETTINGS.exists() or SETTINGS.read_text() != settings:
         shutil.rmtree(STAGE, ignore_errors=True)
         STAGE.mkdir(parents=True)
@@ -167,16 +168,22 @@ class BuildNative(build_ext):
         return self.force or not built.exists() or built.stat().st_mtime < newest
 
     def add_wide_kernels(self, module: Extension, kernels: Path) -> None:
-        if kernels.exists() and sysconfig.get_platform().endswith(("x86_64", "amd64")):
-            wide = kernels.with_name(f"{kernels.stem}_avx2.c")
-            wide.write_text(f'#include "{kernels.name}"\n')
-            module.define_macros.append(("SIMD_DISPATCH", None))
-            module.extra_objects = self.compiler.compile(
-                [str(wide)],
-                output_dir=self.build_temp,
-                include_dirs=module.include_dirs,
-                extra_postargs=FLAGS + WIDE_FLAGS,
-            )
+        if not (kernels.exists() and sysconfig.get_platform().endswith(("x86_64", "amd64"))):
+            return
+        module.define_macros.append(("SIMD_DISPATCH", None))
+        module.extra_objects = self.compile_headers([kernels], kernels, "avx2", WIDE_FLAGS)
+        widest = [h for h in headers_of(kernels) if re.search("^KERNEL16", h.read_text("utf-8"), re.M)]
+        if widest:
+            module.extra_objects += self.compile_headers(widest, kernels, "avx512", WIDEST_FLAGS)
+
+    def compile_headers(
+        self, headers: list[Path], beside: Path, width: str, flags: list[str]
+    ) -> list[str]:
+        root, source = STAGE / NATIVE, beside.with_name(f"{beside.stem}_{width}.c")
+        source.write_text("".join(f'#include "{h.relative_to(root)}"\n' for h in sorted(headers)))
+        return self.compiler.compile(
+            [str(source)], self.build_temp, include_dirs=[str(root)], extra_postargs=FLAGS + flags
+        )
 
 
 stage()

@@ -34,6 +34,64 @@ arrays:  # three and four microphones
     three-on-three: {mics: [0, 1, 3], sources: [{audio: speech/f1998, room: rooms/office/4}, {audio: speech/m2033, room: rooms/office/5}, {audio: speech/f3080, room: rooms/office/6}]}
     four-on-four: {sources: [{audio: speech/f1998, room: rooms/office/1}, {audio: speech/m2033, room: rooms/office/7}, {audio: speech/f3080, room: rooms/office/9}, {audio: speech/m1688, room: rooms/office/3}]}
 
+eight:  # eight people at once round eight microphones, in simulated rooms
+  render: array
+  score: blind
+  seconds: 20
+  skip: 5
+  scenes:
+    ring:
+      space: &ring
+        {size: [6.2, 4.7, 2.8], rt60: 0.25, centre: [2.9, 2.2, 1.1], mics: [[0.1, 0, 0], [0.07, 0.07, 0], [0, 0.1, 0],
+        [-0.07, 0.07, 0], [-0.1, 0, 0], [-0.07, -0.07, 0], [0, -0.1, 0], [0.07, -0.07, 0]]}
+      sources:
+        - {audio: speech-training/f6476-57446-0000, at: [-170, 1.0]}
+        - {audio: speech-training/m374-180298-0000, at: [-120, 1.1]}
+        - {audio: speech-training/m3240-131231-0000, at: [-80, 0.9]}
+        - {audio: speech-training/f4362-15663-0000, at: [-30, 1.0]}
+        - {audio: speech-training/f7800-283478-0000, at: [10, 1.2]}
+        - {audio: speech-training/m3857-180923-0000, at: [55, 1.0]}
+        - {audio: speech-training/m196-122150-0000, at: [105, 0.9]}
+        - {audio: speech-training/m4406-16882-0000, at: [145, 1.1]}
+    spread:
+      space: &spread
+        {size: [7.1, 5.3, 3.0], rt60: 0.35, centre: [3.3, 2.5, 1.0], mics: [[0.3, 0.05, 0], [0.2, 0.25, 0], [-0.05, 0.3, 0],
+        [-0.25, 0.15, 0], [-0.35, -0.05, 0], [-0.15, -0.2, 0], [0.05, -0.3, 0], [0.25, -0.2, 0]]}
+      sources:
+        - {audio: speech-training/m8838-298545-0000, at: [-160, 1.0]}
+        - {audio: speech-training/f3112-9554-0000, at: [-115, 0.9]}
+        - {audio: speech-training/m8108-274318-0000, at: [-70, 1.0]}
+        - {audio: speech-training/f1116-132847-0000, at: [-25, 1.1]}
+        - {audio: speech-training/m78-368-0000, at: [20, 1.0]}
+        - {audio: speech-training/f6818-68772-0000, at: [65, 0.9]}
+        - {audio: speech-training/m3374-298025-0000, at: [110, 1.0]}
+        - {audio: speech-training/f6147-34605-0000, at: [155, 1.1]}
+
+three-of-eight:  # three people, and five microphones to spare
+  render: array --set split.sources=3
+  score: blind
+  seconds: 20
+  skip: 5
+  scenes:
+    ring:
+      space: *ring
+      sources:
+        - {audio: speech-training/f6064-300880-0000, at: [-100, 1.0]}
+        - {audio: speech-training/m6019-3185-0000, at: [15, 1.2]}
+        - {audio: speech-training/m8630-305212-0000, at: [130, 0.9]}
+    ring-lively:
+      space: {<<: *ring, rt60: 0.5}
+      sources:
+        - {audio: speech-training/m5750-100289-0000, at: [-40, 1.3]}
+        - {audio: speech-training/m4788-294466-0000, at: [30, 1.0]}
+        - {audio: speech-training/f8051-118101-0000, at: [170, 1.1]}
+    spread:
+      space: *spread
+      sources:
+        - {audio: speech-training/f4680-16026-0000, at: [-130, 1.2]}
+        - {audio: speech-training/m5322-7678-0000, at: [-10, 1.4]}
+        - {audio: speech-training/m7402-59171-0000, at: [80, 1.0]}
+
 songs:  # five of the ten mixtures of Hosotani (2022), numbered as there
   render: band
   peer: ilrma-10

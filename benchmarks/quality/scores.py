@@ -1,10 +1,9 @@
 """How good an output is, given the sources as each microphone heard them."""
 
-import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import linalg, signal
+from scipy import linalg, optimize, signal
 
 from benchmarks.quality.audio import RATE, Audio
 
@@ -57,8 +56,7 @@ def score_close(sources: Sequence[Audio], mix: Audio, out: Audio) -> Scores:
 def score_blind(sources: Sequence[Audio], mix: Audio, out: Audio) -> Scores:
     """As score_taught, in the one channel order that fits the whole file best."""
     table = np.array([[sdr(s[:, 0], channel) for channel in out.T] for s in sources])
-    orders = itertools.permutations(range(out.shape[1]), len(sources))
-    best = max(orders, key=lambda order: table[range(len(sources)), order].sum())
+    best = optimize.linear_sum_assignment(table, maximize=True)[1]
     return score_taught(sources, mix, out[:, best])
 
 

@@ -23,6 +23,19 @@ typedef Row Matrix[MAX_ORDER];
     default: function(__VA_ARGS__, n);          \
     }
 
+/* The same with n a constant from 1 to MAX_ORDER, for short functions: each is compiled eight times. */
+#define WITH_EVERY_ORDER(n, function, ...)      \
+    switch (n) {                                \
+    case 1: function(__VA_ARGS__, 1); break;    \
+    case 2: function(__VA_ARGS__, 2); break;    \
+    case 3: function(__VA_ARGS__, 3); break;    \
+    case 4: function(__VA_ARGS__, 4); break;    \
+    case 5: function(__VA_ARGS__, 5); break;    \
+    case 6: function(__VA_ARGS__, 6); break;    \
+    case 7: function(__VA_ARGS__, 7); break;    \
+    default: function(__VA_ARGS__, 8);          \
+    }
+
 #define CZERO ((cvec){{0}, {0}})
 #define FOR_ENTRIES(i, j, n) for (int i = 0; i < (n); i++) for (int j = 0; j < (n); j++)
 
@@ -83,14 +96,40 @@ INLINE cvec inner(const Row a, const Row b, int n) {
     return sum;
 }
 
-/* row a row^H, for a Hermitian a */
-INLINE vec quadratic(const Row row, Matrix a, int n) {
+/* Four columns at a time, whose sums stay in registers. */
+INLINE void hermitian_step(Row product, const Row row, const float *planes, const int n) {
+    UNROLLED for (int first = 0; first < n; first += 4) {
+        int count = n - first < 4 ? n - first : 4;
+        cvec sum[4] = {CZERO, CZERO, CZERO, CZERO};
+        UNROLLED for (int i = 0; i < n; i++) UNROLLED for (int k = 0; k < count; k++) {
+            int j = first + k;
+            vec at = load(planes + (i * n + j) * TILE), across = load(planes + (j * n + i) * TILE);
+            if (i == j) sum[k] = cplus(sum[k], cscale(row[i], at));
+            else sum[k] = cfma(row[i], i < j ? (cvec){at, across} : (cvec){across, -at}, sum[k]);
+        }
+        UNROLLED for (int k = 0; k < count; k++) product[first + k] = sum[k];
+    }
+}
+
+__attribute__((noinline, unused)) static void times_any_hermitian(Row product, const Row row,
+                                                                  const float *planes, int n) {
+    WITH_EVERY_ORDER(n, hermitian_step, product, row, planes)
+}
+
+/* product = row a, for a Hermitian a in planes of TILE floats */
+INLINE void times_hermitian(Row product, const Row row, const float *planes, int n) {
+    if (__builtin_constant_p(n)) hermitian_step(product, row, planes, n);
+    else times_any_hermitian(product, row, planes, n);
+}
+
+/* row a row^H, for the same */
+INLINE vec quadratic(const Row row, const float *planes, int n) {
     Row product;
-    row_times(product, row, a, n);
+    times_hermitian(product, row, planes, n);
     return inner(product, row, n).re;
 }
 
-INLINE void swap_rows(Row a, Row b, ivec where, int n) {
+INLINE void swap_rows(cvec *a, cvec *b, ivec where, int n) {
     for (int j = 0; j < n; j++) {
         cvec kept = a[j];
         a[j] = cchoose(where, b[j], kept), b[j] = cchoose(where, kept, b[j]);
@@ -103,18 +142,17 @@ INLINE void invert(Matrix inverse, Matrix a, int n) {
     for (int k = 0; k < n; k++) {
         for (int i = k + 1; i < n; i++) {
             ivec larger = cpower(a[i][k]) > cpower(a[k][k]);
-            swap_rows(a[k], a[i], larger, n), swap_rows(inverse[k], inverse[i], larger, n);
+            swap_rows(a[k] + k, a[i] + k, larger, n - k);
+            swap_rows(inverse[k], inverse[i], larger, n);
         }
         cvec pivot = cscale(conjugate(a[k][k]), 1 / (cpower(a[k][k]) + 1e-36f));
-        for (int j = 0; j < n; j++)
-            a[k][j] = ctimes(a[k][j], pivot), inverse[k][j] = ctimes(inverse[k][j], pivot);
+        for (int j = k + 1; j < n; j++) a[k][j] = ctimes(a[k][j], pivot);
+        for (int j = 0; j < n; j++) inverse[k][j] = ctimes(inverse[k][j], pivot);
         for (int i = 0; i < n; i++) {
             if (i == k) continue;
             cvec factor = cminus(CZERO, a[i][k]);
-            for (int j = 0; j < n; j++) {
-                a[i][j] = cfma(factor, a[k][j], a[i][j]);
-                inverse[i][j] = cfma(factor, inverse[k][j], inverse[i][j]);
-            }
+            for (int j = k + 1; j < n; j++) a[i][j] = cfma(factor, a[k][j], a[i][j]);
+            for (int j = 0; j < n; j++) inverse[i][j] = cfma(factor, inverse[k][j], inverse[i][j]);
         }
     }
 }

@@ -9,7 +9,7 @@ from streamsep.memory import check_room
 
 
 cdef extern from "dsp/simd.h":
-    bint simd_wide()
+    int simd_lanes()
 
 
 cdef enum:
@@ -35,7 +35,7 @@ cdef int count_taken(Py_ssize_t size) except -1:
 
 def simd_path():
     """The build of the vector code that this process runs."""
-    return "AVX2/FMA" if simd_wide() else "portable"
+    return {4: "portable", 8: "AVX2/FMA", 16: "AVX2/FMA, AVX-512"}[simd_lanes()]
 
 
 cdef class Memory:

@@ -5,6 +5,10 @@
  * with SIMD_WIDE (eight lanes: AVX2, FMA), and each KERNEL picks its version when the module loads.
  *
  * Arrays are padded to a multiple of TILE floats, so loops step by LANES and have no tail.
+ *
+ * A header whose kernels can take two tiles at once declares them all as KERNEL16. It is compiled a
+ * third time, with SIMD_WIDEST (sixteen lanes: AVX-512). Such kernels are for learners, since some
+ * processors pause when they first meet one.
  */
 #ifndef STREAMSEP_SIMD_H
 #define STREAMSEP_SIMD_H
@@ -16,7 +20,9 @@
 #include <string.h>
 
 /* <immintrin.h> takes GCC a second to read, so the few wide operations below are builtins. */
-#if defined(SIMD_WIDE) && defined(__clang__)
+#if defined(SIMD_WIDEST)
+#include <immintrin.h>
+#elif defined(SIMD_WIDE) && defined(__clang__)
 #include <immintrin.h>
 #define WIDE(operation) _mm256_##operation##_ps
 #elif defined(__x86_64__)
@@ -27,7 +33,9 @@
 #endif
 
 #define TILE 8
-#ifdef SIMD_WIDE
+#if defined(SIMD_WIDEST)
+#define LANES 16
+#elif defined(SIMD_WIDE)
 #define LANES 8
 #else
 #define LANES 4
@@ -36,15 +44,17 @@
 #define INLINE static inline __attribute__((always_inline, unused))
 #define UNROLLED _Pragma("GCC unroll 16")
 
-/* Whether this processor runs the wide build. STREAMSEP_SIMD=portable says that it does not. */
-INLINE int simd_wide(void) {
+/* The most lanes that this processor runs. STREAMSEP_SIMD=portable or avx2 makes them fewer. */
+INLINE int simd_lanes(void) {
 #if defined(__x86_64__)
     const char *asked = getenv("STREAMSEP_SIMD");
-    if (asked && !strcmp(asked, "portable")) return 0;
+    if (asked && !strcmp(asked, "portable")) return 4;
     __builtin_cpu_init();
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 4;
+    if (asked && !strcmp(asked, "avx2")) return 8;
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 16 : 8;
 #else
-    return 0;
+    return 4;
 #endif
 }
 
@@ -57,20 +67,27 @@ INLINE int simd_wide(void) {
 #endif
 
 /* KERNEL(void, scale, (float *x, int n)) { ... } defines scale(x, n). */
-#if defined(SIMD_WIDE)
-#define KERNEL(type, name, parameters) \
-    __attribute__((visibility("hidden"))) type name##_wide parameters
+#define HIDDEN __attribute__((visibility("hidden")))
+#if defined(SIMD_WIDEST)
+#define KERNEL16(type, name, parameters) HIDDEN type name##_widest parameters
+#elif defined(SIMD_WIDE)
+#define KERNEL(type, name, parameters) HIDDEN type name##_wide parameters
+#define KERNEL16 KERNEL
 #elif defined(SIMD_DISPATCH)
-#define KERNEL(type, name, parameters)                                 \
-    __attribute__((visibility("hidden"))) type name##_wide parameters; \
-    static type name##_portable parameters;                            \
-    static type(*name) parameters;                                     \
-    __attribute__((constructor)) static void choose_##name(void) {     \
-        name = simd_wide() ? name##_wide : name##_portable;            \
-    }                                                                  \
+#define DISPATCHED(type, name, parameters, widest)                                \
+    HIDDEN type name##_wide parameters, widest parameters;                        \
+    static type name##_portable parameters;                                       \
+    static type(*name) parameters;                                                \
+    __attribute__((constructor)) static void choose_##name(void) {                \
+        int lanes = simd_lanes();                                                 \
+        name = lanes == 16 ? widest : lanes == 8 ? name##_wide : name##_portable; \
+    }                                                                             \
     PORTABLE type name##_portable parameters
+#define KERNEL(type, name, parameters) DISPATCHED(type, name, parameters, name##_wide)
+#define KERNEL16(type, name, parameters) DISPATCHED(type, name, parameters, name##_widest)
 #else
 #define KERNEL(type, name, parameters) __attribute__((unused)) static type name parameters
+#define KERNEL16 KERNEL
 #endif
 
 typedef float vec __attribute__((vector_size(4 * LANES)));
@@ -85,7 +102,11 @@ INLINE vec choose(ivec when, vec yes, vec no) {
 }
 
 /* vmax(x, floor) and vmin(x, top) give the bound where x is NaN. */
-#if defined(SIMD_WIDE)
+#if defined(SIMD_WIDEST)
+INLINE vec vsqrt(vec x) { return _mm512_sqrt_ps(x); }
+INLINE vec vmax(vec x, vec y) { return _mm512_max_ps(x, y); }
+INLINE vec vmin(vec x, vec y) { return _mm512_min_ps(x, y); }
+#elif defined(SIMD_WIDE)
 INLINE vec vsqrt(vec x) { return WIDE(sqrt)(x); }
 INLINE vec vmax(vec x, vec y) { return WIDE(max)(x, y); }
 INLINE vec vmin(vec x, vec y) { return WIDE(min)(x, y); }
@@ -103,8 +124,20 @@ INLINE vec vmax(vec x, vec y) { return choose(x > y, x, y); }
 INLINE vec vmin(vec x, vec y) { return choose(x < y, x, y); }
 #endif
 
+/* 1 / x, to four digits or better. */
+INLINE vec rough_inverse(vec x) {
+#if defined(SIMD_WIDEST)
+    return _mm512_rcp14_ps(x);
+#else
+    return 1 / x;
+#endif
+}
+
 INLINE float vsum(vec x) {
-#if defined(SIMD_WIDE)
+#if defined(SIMD_WIDEST)
+    __m256 eight = _mm512_castps512_ps256(x) + _mm512_extractf32x8_ps(x, 1);
+    __m128 half = _mm256_castps256_ps128(eight) + _mm256_extractf128_ps(eight, 1);
+#elif defined(SIMD_WIDE)
     __m128 half = __builtin_ia32_vextractf128_ps256(x, 0) + __builtin_ia32_vextractf128_ps256(x, 1);
 #else
     vec half = x;
@@ -114,7 +147,9 @@ INLINE float vsum(vec x) {
 
 /* 0, 1, 2, ... */
 INLINE ivec lane_numbers(void) {
-#if LANES == 8
+#if LANES == 16
+    return (ivec){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+#elif LANES == 8
     return (ivec){0, 1, 2, 3, 4, 5, 6, 7};
 #else
     return (ivec){0, 1, 2, 3};

@@ -1,5 +1,6 @@
 #include "ilrma/core/directions.h"
 #include "ilrma/core/envelopes.h"
+#include "ilrma/core/moments.h"
 #include "ilrma/core/source.h"
 #include "ilrma/core/spatial.h"
 #include "ilrma/vectors.h"

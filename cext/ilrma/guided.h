@@ -19,10 +19,9 @@ INLINE cvec spectrum_at(Spectra s, int t, int ear, int f) {
 KERNEL(void, weigh_by_guide,
        (const State *s, Work *work, int tile, Spectra kept, const float *scale)) {
     for (int t = 0; t < s->frames; t++) {
-        const float *frame = tile_of(s, s->x, tile) + t * 4 * TILE;
         vec heard = {0}, wanted = {0}, rest = {0};
         FOR_LANES(lane) for (int ear = 0; ear < 2; ear++) {
-            cvec x = sample_of(frame + lane, ear);
+            cvec x = sample_of(s, tile * TILE + lane, t, ear);
             cvec y = cscale(spectrum_at(kept, t, ear, tile * TILE + lane), splat(scale[t]));
             heard += cpower(x), wanted += cpower(y), rest += cpower(cminus(x, y));
         }
@@ -57,10 +56,9 @@ KERNEL(float, missed_power,
         Matrix g;
         load_matrix(g, response + f, s->stride, 2);
         for (int t = 0; t < s->frames; t++) {
-            const float *frame = tile_of(s, s->x, f / TILE) + t * 4 * TILE + f % TILE;
             for (int ear = 0; ear < 2; ear++) {
                 cvec miss = cscale(spectrum_at(kept, t, ear, f), splat(-scale[t]));
-                for (int m = 0; m < 2; m++) miss = cfma(g[ear][m], sample_of(frame, m), miss);
+                for (int m = 0; m < 2; m++) miss = cfma(g[ear][m], sample_of(s, f, t, m), miss);
                 sum += cpower(miss);
             }
         }

@@ -109,10 +109,12 @@ cdef class GuidedIlrma:
         cdef size_t f
         for tile in range(s.tiles):
             weigh_by_guide(s, self.model.work, tile, kept, self.scale)
-            self.model.covariances(self.model.work, tile, self.fresh)
+            self.model.covariances(self.model.work, tile)
+            self.model.save_covariances(self.model.work, tile, self.fresh)
         weigh_evenly(s, self.model.work)
         for tile in range(s.tiles):
-            self.model.covariances(self.model.work, tile, plain)
+            self.model.covariances(self.model.work, tile)
+            self.model.save_covariances(self.model.work, tile, plain)
         for f in range(s.stride):
             plain[f] += self.hiss
             plain[3 * s.stride + f] += self.hiss
@@ -133,9 +135,9 @@ cdef class GuidedIlrma:
         cdef int tile, ear, frames = s.frames
         self.model.restart()
         s.frames = frames
-        memcpy(s.covariance, recollection.covariances, 8 * s.stride * sizeof(float))
         for tile in range(s.tiles):
-            self.model.project_pairs(tile)
+            self.model.load_covariances(self.model.work, tile, recollection.covariances)
+            self.model.project_pairs(self.model.work, tile)
             self.model.project_back(tile, False)
         for ear in range(2):
             self.model.response(0, ear, recollection.response + 4 * ear * s.stride)

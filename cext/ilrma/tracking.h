@@ -1,5 +1,6 @@
 #include "ilrma/tracking/anchor.h"
 #include "ilrma/tracking/intake.h"
 #include "ilrma/tracking/leaks.h"
+#include "ilrma/tracking/survey.h"
 #include "ilrma/tracking/trust.h"
 #include "ilrma/vectors.h"

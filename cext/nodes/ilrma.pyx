@@ -6,7 +6,7 @@ from streamsep._native.dsp.line_blocks cimport copy_recent, push_block
 from streamsep._native.engine.node cimport Node
 from streamsep._native.ilrma.estimate cimport Estimate
 from streamsep._native.ilrma.render cimport MaskedFilterBank
-from streamsep._native.ilrma.tracking cimport Bearing, Tracker, bearing, separation_db
+from streamsep._native.ilrma.tracking cimport Bearing, Tracker, bearing, separations_db
 
 
 cdef class Ilrma(Node):
@@ -95,7 +95,7 @@ cdef class Ilrma(Node):
         cdef int n
         for n in range(self.sources):
             self.bearings[n] = bearing(estimate, n, bin_hz, self.spacing_m)
-            self.separations[n] = separation_db(&self.tracker.model.s, estimate, n, bin_hz)
+        separations_db(&self.tracker.model.s, estimate, bin_hz, self.sources, self.separations)
 
     cdef void adopt(self) noexcept nogil:
         cdef int source

@@ -15,7 +15,7 @@ from streamsep._native.ilrma.tracking cimport (
     Policy,
     Trust,
     bearing,
-    separation_db,
+    separations_db,
 )
 
 import numpy as np
@@ -214,10 +214,9 @@ cdef class Room:
 
     def survey(self, int source, double spacing_m):
         cdef Estimate* e = &self.solver.estimate
-        return {
-            **bearing(e, source, self.bin_hz, spacing_m),
-            "separation_db": separation_db(&self.model.s, e, source, self.bin_hz),
-        }
+        cdef float gains[MAX_ORDER]
+        separations_db(&self.model.s, e, self.bin_hz, e.count, gains)
+        return {**bearing(e, source, self.bin_hz, spacing_m), "separation_db": gains[source]}
 
     def leakage(self, outputs):
         """After one job that brings these rows by frames by bins."""

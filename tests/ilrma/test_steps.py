@@ -120,9 +120,9 @@ def test_the_leak_detector_tells_a_move_from_chance(handles):
 def test_the_survey(handles):
     x, w = scene(2)
     room, spacing = settled(handles, x, w), 0.1
-    covariances = room.covariances[:, 6:128:4]
+    covariances = room.covariances[:, :128]
     for source in (0, 1):
-        found, row = room.survey(source, spacing), room.demixer[6:128:4, source]
+        found, row = room.survey(source, spacing), room.demixer[:128, source]
         angle = -np.degrees(np.arcsin(DELAYS[source] / 16000 * 343 / spacing))
         assert found["degrees"] == pytest.approx(angle, abs=4)
         assert found["clarity"] > 0.95

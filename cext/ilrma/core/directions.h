@@ -20,13 +20,15 @@ INLINE vec prominence(const State *s, int n, int bin) {
 
 /* The tile's mean phasors, each bin weighted by its row's prominence. */
 KERNEL(void, pool_phasors, (const State *s, int tile, float *pooled)) {
-    FOR_ENTRIES(n, m, s->mics) {
-        cvec sum = CZERO;
-        FOR_LANES(lane) {
-            int bin = tile * TILE + lane;
-            sum = cplus(sum, cscale(phasor(s, n, m, bin), prominence(s, n, bin)));
+    for (int n = 0; n < s->mics; n++) {
+        vec weight[TILE / LANES];
+        FOR_LANES(lane) weight[lane / LANES] = prominence(s, n, tile * TILE + lane) / TILE;
+        for (int m = 0; m < s->mics; m++) {
+            cvec sum = CZERO;
+            FOR_LANES(lane)
+                sum = cplus(sum, cscale(phasor(s, n, m, tile * TILE + lane), weight[lane / LANES]));
+            *pooled++ = vsum(sum.re), *pooled++ = vsum(sum.im);
         }
-        *pooled++ = vsum(sum.re) / TILE, *pooled++ = vsum(sum.im) / TILE;
     }
 }
 

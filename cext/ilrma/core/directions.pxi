@@ -53,7 +53,7 @@ cdef class Directions:
         """The peak of the row's cross-correlation. Part of the other rows' is taken off, or rows
         that are still mixed up would all find the clearest source."""
         cdef int tile, n, lag, best = 0, mics = self.s.mics, size = self.fft.size
-        cdef float weight, against = -self.tuning.rivalry / (mics - 1)
+        cdef float peak, here, weight, against = -self.tuning.rivalry / (mics - 1)
         for tile in range(self.tiles):
             self.re[tile] = self.im[tile] = 0
             for n in range(mics):
@@ -61,9 +61,11 @@ cdef class Directions:
                 self.re[tile] += weight * self.found[tile][2 * (n * mics + mic)]
                 self.im[tile] += weight * self.found[tile][2 * (n * mics + mic) + 1]
         self.fft.inverse(self.re, self.im, self.correlation)
+        peak = self.correlation[0]
         for lag in range(-self.reach, self.reach + 1):
-            if self.correlation[(size + lag) % size] > self.correlation[(size + best) % size]:
-                best = lag
+            here = self.correlation[lag if lag >= 0 else size + lag]
+            if here > peak:
+                best, peak = lag, here
         return best
 
     cdef void expect(self, int row, int mic, int delay) noexcept nogil:

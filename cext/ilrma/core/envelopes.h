@@ -47,9 +47,7 @@ KERNEL(void, exchange_tile, (const State *s, int tile, int a, int b)) {
 }
 
 INLINE int any(ivec where) {
-    int found = 0;
-    for (int i = 0; i < LANES; i++) found |= where[i];
-    return found;
+    return vsum(choose(where, splat(1), splat(0))) > 0;
 }
 
 /* What decides the order of a bin's rows. */
@@ -60,20 +58,36 @@ typedef struct {
     float strength, blur;
 } Cues;
 
-INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, const int mics) {
-    vec match[MAX_ORDER][MAX_ORDER], floor = QUIET * total_power(s, bin);
-    const float *power = work->power + bin % TILE, *reference = cues->reference;
+/* match[n][k] += the sum over frames of row n's share of the power times the reference's row k */
+INLINE void match_shares(vec match[MAX_ORDER][MAX_ORDER], const State *s, Work *work, int bin,
+                         const float *reference, const int mics) {
+    const float *power = work->power + bin % TILE;
+    float *scale = work->weight + bin % TILE;
     int capacity = s->capacity, frames = s->frames;
-    FOR_ENTRIES(n, k, mics)
-        match[n][k] = cues->pull[k] * load(s->mean + n * s->stride + bin) / total_power(s, bin);
+    vec floor = QUIET * total_power(s, bin);
+    for (int t = 0; t < frames; t++) {
+        vec total = floor;
+        for (int n = 0; n < mics; n++) total += load(power + (n * capacity + t) * TILE);
+        store(scale + t * TILE, 1 / total);
+    }
+    for (int n = 0; n < mics; n++, power += capacity * TILE) {
+        vec sum[MAX_ORDER];
+        for (int k = 0; k < mics; k++) sum[k] = match[n][k];
+        for (int t = 0; t < frames; t++) {
+            vec share = load(power + t * TILE) * load(scale + t * TILE);
+            for (int k = 0; k < mics; k++) sum[k] += share * reference[k * capacity + t];
+        }
+        for (int k = 0; k < mics; k++) match[n][k] = sum[k];
+    }
+}
+
+INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, int mics) {
+    vec match[MAX_ORDER][MAX_ORDER], scale = 1 / total_power(s, bin);
+    int frames = s->frames;
+    FOR_ENTRIES(n, k, mics) match[n][k] = cues->pull[k] * load(s->mean + n * s->stride + bin) * scale;
     if (cues->expected)
         match_directions(match, s, bin, cues->expected, cues->strength, cues->blur, mics);
-    for (int t = 0; t < frames; t++) {
-        vec share[MAX_ORDER], total = floor;
-        for (int n = 0; n < mics; n++) total += share[n] = load(power + (n * capacity + t) * TILE);
-        total = 1 / total;
-        FOR_ENTRIES(n, k, mics) match[n][k] += share[n] * total * reference[k * capacity + t];
-    }
+    WITH_EVERY_ORDER(mics, match_shares, match, s, work, bin, cues->reference)
     for (int pass = 1; pass < mics; pass++)
         for (int a = 0; a < mics; a++)
             for (int b = a + 1; b < mics; b++) {
@@ -88,7 +102,7 @@ INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, 
 }
 
 KERNEL(void, realign_bins, (const State *s, Work *work, int tile, const Cues *cues)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, realign_step, s, work, tile * TILE + lane, cues)
+    FOR_LANES(lane) realign_step(s, work, tile * TILE + lane, cues, s->mics);
 }
 
 /* weight = each source's share of the tile's squared levels */

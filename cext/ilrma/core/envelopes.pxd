@@ -20,6 +20,7 @@ cdef class Envelopes:
     cdef float* tile_level
     cdef float** contrast
     cdef float* agreement  # low bands by low bands
+    cdef float* joining  # for each low band: what it would add to a run's agreement with the rest
     cdef float** affinity  # for each low band: of its rows to the places, by direction
     cdef float coherence  # 1 if all sound comes from one place, 0 if not; the owner sets it
     cdef float* row_level  # the mean of overall_level

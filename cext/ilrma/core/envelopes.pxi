@@ -55,6 +55,7 @@ cdef class Envelopes:
         self.tile_level = memory.floats(self.size)
         self.contrast = memory.rows(self.low_bands, model.s.capacity)
         self.agreement = memory.floats(self.low_bands * self.low_bands)
+        self.joining = memory.floats(self.low_bands)
         self.affinity = memory.rows(self.low_bands, MAX_ORDER * MAX_ORDER)
         self.row_level = memory.floats(MAX_ORDER)
 
@@ -211,13 +212,17 @@ cdef class Envelopes:
         """
         cdef int start, i, j, first = 0, end = 0, low = self.low_bands
         cdef float cut, worst = 0  # how well a run agrees with the rest and with the directions
+        cdef float* joining = self.joining
+        for i in range(low):
+            joining[i] = self.tuning.direction_votes * lean(self.affinity[i], a, b)
+            for j in range(low):
+                joining[i] += self.agreement[i * low + j] * (-1 if j < i else 1)
         for start in range(low):
             cut = 0
-            for i in range(start, low - (start == 0)):
-                for j in range(low):
-                    cut += self.agreement[i * low + j] * (-1 if start <= j < i else 1)
-                cut += self.tuning.direction_votes * lean(self.affinity[i], a, b)
-                if cut < worst:
+            for i in range(start, low):
+                cut += joining[i]
+                joining[i] += 2 * self.agreement[i * low + start]
+                if cut < worst and i + 1 - start < low:
                     worst, first, end = cut, start, i + 1
         if end - first <= low // 2:
             self.exchange_rows(first, end if end < low else self.bands, a, b)

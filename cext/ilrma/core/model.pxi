@@ -12,15 +12,22 @@ cdef extern from "ilrma/core/source.h" nogil:
     void weigh_frames(const State* s, Work* work, int tile, const float* profile, float share)
 
 
-cdef extern from "ilrma/core/spatial.h" nogil:
+cdef extern from "ilrma/core/moments.h" nogil:
     void demix_power(const State* s, Work* work, int tile)
+    void weighted_covariances(const State* s, Work* work, int tile)
+
+
+cdef extern from "ilrma/core/spatial.h" nogil:
     void demix_frame(const State* s, int n, int t, float* re, float* im)
-    void weighted_covariances(const State* s, Work* work, int tile, float* out)
-    void project_rows(const State* s, int tile)
-    void project_pairs(const State* s, int tile)
+    void project_rows(const State* s, Work* work, int tile)
+    void project_pairs(const State* s, Work* work, int tile)
     void project_back(const State* s, int tile, int with_bases)
     void image_response(const State* s, int n, int mic, float* out)
     void sum_powers(const State* s, float* out)
+
+
+cdef enum:
+    TILE_BYTES = TILE * 4
 
 
 cdef class Model:
@@ -29,7 +36,7 @@ cdef class Model:
             raise ValueError(f"cannot model {mics} microphones with {bases} bases")
         cdef Memory memory = Memory()
         cdef State* s = &self.s
-        cdef size_t frames = padded(capacity)
+        cdef size_t frames = padded(capacity) | TILE  # or rows would share lines of the cache
         self.memory, self.bins, self.threads = memory, bins, threads
         s.mics, s.bases, s.capacity, s.floor = mics, bases, frames, floor
         s.tiles, s.stride = padded(bins) // TILE, padded(bins)
@@ -39,13 +46,13 @@ cdef class Model:
         s.mean = memory.floats(mics * s.stride)
         s.basis = memory.floats(mics * bases * s.stride)
         s.activation = memory.floats(mics * frames * bases)
-        s.covariance = memory.floats(mics * mics * mics * s.stride)
         self.work = <Work*>memory.zeros(threads * sizeof(Work))
         cdef int thread
         for thread in range(threads):
             self.work[thread].power = memory.floats(mics * frames * TILE)
             self.work[thread].weight = memory.floats(mics * frames * TILE)
             self.work[thread].sums = memory.floats(mics * frames * bases * TILE)
+            self.work[thread].covariance = memory.floats(mics * mics * mics * TILE)
         self.restart()
 
     cdef void restart(self) noexcept nogil:
@@ -63,20 +70,22 @@ cdef class Model:
         self, int t, int mic, const float* re, const float* im, float scale
     ) noexcept nogil:
         cdef int tile, lane
-        cdef float* x
+        cdef float* x_re
+        cdef float* x_im
         for tile in range(self.s.tiles):
-            x = tile_of(&self.s, self.s.x, tile) + (t * self.s.mics + mic) * 2 * TILE
+            x_re = spectra_of(&self.s, tile, mic) + t * TILE
+            x_im = row_of(&self.s, x_re, 1)
             for lane in range(<int>TILE):
-                x[lane] = scale * re[tile * TILE + lane]
-                x[TILE + lane] = scale * im[tile * TILE + lane]
+                x_re[lane] = scale * re[tile * TILE + lane]
+                x_im[lane] = scale * im[tile * TILE + lane]
 
     cdef void move_frame(self, int old, int new) noexcept nogil:
         cdef State* s = &self.s
-        cdef int tile, n, size = s.mics * 2 * TILE
+        cdef int row, n
         cdef float* at
-        for tile in range(s.tiles):
-            at = tile_of(s, s.x, tile)
-            memcpy(at + new * size, at + old * size, size * sizeof(float))
+        for row in range(s.tiles * s.mics * 2):
+            at = row_of(s, s.x, row)
+            memcpy(at + new * TILE, at + old * TILE, TILE_BYTES)
         for n in range(s.mics):
             at = s.activation + n * s.capacity * s.bases
             memcpy(at + new * s.bases, at + old * s.bases, s.bases * sizeof(float))
@@ -99,14 +108,26 @@ cdef class Model:
     cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil:
         weigh_frames(&self.s, work, tile, profile, share)
 
-    cdef void covariances(self, Work* work, int tile, float* out) noexcept nogil:
-        weighted_covariances(&self.s, work, tile, out)
+    cdef void covariances(self, Work* work, int tile) noexcept nogil:
+        weighted_covariances(&self.s, work, tile)
 
-    cdef void project_rows(self, int tile) noexcept nogil:
-        project_rows(&self.s, tile)
+    cdef void save_covariances(self, Work* work, int tile, float* planes) noexcept nogil:
+        cdef size_t plane
+        planes += tile * TILE
+        for plane in range(<size_t>(self.s.mics * self.s.mics * self.s.mics)):
+            memcpy(planes + plane * self.s.stride, work.covariance + plane * TILE, TILE_BYTES)
 
-    cdef void project_pairs(self, int tile) noexcept nogil:
-        project_pairs(&self.s, tile)
+    cdef void load_covariances(self, Work* work, int tile, const float* planes) noexcept nogil:
+        cdef size_t plane
+        planes += tile * TILE
+        for plane in range(<size_t>(self.s.mics * self.s.mics * self.s.mics)):
+            memcpy(work.covariance + plane * TILE, planes + plane * self.s.stride, TILE_BYTES)
+
+    cdef void project_rows(self, Work* work, int tile) noexcept nogil:
+        project_rows(&self.s, work, tile)
+
+    cdef void project_pairs(self, Work* work, int tile) noexcept nogil:
+        project_pairs(&self.s, work, tile)
 
     cdef void project_back(self, int tile, bint with_bases) noexcept nogil:
         project_back(&self.s, tile, with_bases)

@@ -56,12 +56,13 @@ cdef class Solver:
         self.model.weigh(
             work, tile, self.envelopes.profile, self.tuning.nmf_share if self.has_nmf else 0
         )
-        self.model.covariances(work, tile, self.model.s.covariance)
-        self.model.project_pairs(tile)
+        self.model.covariances(work, tile)
+        self.model.project_pairs(work, tile)
         self.model.project_back(tile, self.has_nmf)
         if measure:
             self.envelopes.mask_tile()
-            self.model.covariances(work, tile, self.covariances)
+            self.model.covariances(work, tile)
+            self.model.save_covariances(work, tile, self.covariances)
 
     cdef void complete_estimate(self, int reference) noexcept nogil:
         """Add the responses and the power to the covariances that iterate() has measured.

@@ -4,124 +4,63 @@
 
 #define LOADING 1e-6f /* of a covariance's trace; single precision resolves little less */
 
-INLINE cvec demixed(const Row w, const float *frame, const int mics) {
-    cvec y = ctimes(w[0], sample_of(frame, 0));
-    for (int m = 1; m < mics; m++) y = cfma(w[m], sample_of(frame, m), y);
-    return y;
-}
-
-INLINE void power_step(const State *s, Work *work, int tile, int lane, const int mics) {
-    Matrix w;
-    int bin = tile * TILE + lane, frames = s->frames;
-    load_matrix(w, s->w + bin, s->stride, mics);
-    for (int n = 0; n < mics; n++) {
-        Row row;
-        for (int m = 0; m < mics; m++) row[m] = w[n][m];
-        const float *frame = tile_of(s, s->x, tile) + lane;
-        float *power = row_of(s, work->power, n) + lane;
-        vec sum = {0};
-        for (int t = 0; t < frames; t++, frame += mics * 2 * TILE) {
-            vec p = cpower(demixed(row, frame, mics));
-            store(power + t * TILE, p);
-            sum += p;
-        }
-        store(s->mean + n * s->stride + bin, sum / (float)frames);
-    }
-}
-
-/* power = |W x|^2, and its mean over frames */
-KERNEL(void, demix_power, (const State *s, Work *work, int tile)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, power_step, s, work, tile, lane)
-}
-
 /* The spectra of row n of W x at frame t. */
 KERNEL(void, demix_frame, (const State *s, int n, int t, float *re, float *im)) {
     for (int bin = 0; bin < s->tiles * TILE; bin += LANES) {
-        const float *frame = tile_of(s, s->x, bin / TILE) + t * s->mics * 2 * TILE + bin % TILE;
         const float *w = s->w + 2 * n * s->mics * s->stride + bin;
         cvec y = CZERO;
         for (int m = 0; m < s->mics; m++, w += 2 * s->stride)
-            y = cfma(cload(w, w + s->stride), sample_of(frame, m), y);
+            y = cfma(cload(w, w + s->stride), sample_of(s, bin, t, m), y);
         cstore(re + bin, im + bin, y);
     }
 }
 
-/* Two entries of `sets` covariances: the parts of x_i x_j^*, or else |x_i|^2 and |x_j|^2. */
-INLINE void entries_step(const State *s, const float *x, const float *weight, float *out, int i,
-                         int j, const int diagonal, const int sets) {
-    cvec sum[4] = {CZERO, CZERO, CZERO, CZERO};
-    int mics = s->mics, frames = s->frames;
-    size_t apart = (size_t)s->capacity * TILE;
-    for (int t = 0; t < frames; t++, x += mics * 2 * TILE, weight += TILE) {
-        cvec a = sample_of(x, i), b = sample_of(x, j);
-        cvec z = diagonal ? (cvec){cpower(a), cpower(b)} : ctimes(a, conjugate(b));
-        for (int n = 0; n < sets; n++) sum[n] = cplus(sum[n], cscale(z, load(weight + n * apart)));
-    }
-    for (int n = 0; n < sets; n++) {
-        float *planes = hermitian_of(s, out, n);
-        cstore(planes + (i * mics + (diagonal ? i : j)) * s->stride,
-               planes + (j * mics + (diagonal ? j : i)) * s->stride,
-               cscale(sum[n], splat(1.f / frames)));
+INLINE void regularise(const State *s, Work *work, int lane, const int mics) {
+    for (int n = 0; n < mics; n++) {
+        float *u = covariance_in(s, work, n) + lane;
+        vec sum = {0};
+        for (int m = 0; m < mics; m++) sum += load(u + m * (mics + 1) * TILE);
+        for (int m = 0; m < mics; m++, u += (mics + 1) * TILE)
+            store(u, load(u) + (LOADING * sum + 1e-12f));
     }
 }
 
-INLINE void covariances_step(const State *s, const float *x, const float *weight, float *out,
-                             const int sets) {
-    for (int i = 0; i < s->mics; i++) {
-        for (int j = i + 1; j < s->mics; j++) entries_step(s, x, weight, out, i, j, 0, sets);
-        if (i % 2 == 0) entries_step(s, x, weight, out, i, i + (i + 1 < s->mics), 1, sets);
-    }
-}
-
-/* out_n = the mean over frames of weight_n x x^H */
-KERNEL(void, weighted_covariances, (const State *s, Work *work, int tile, float *out)) {
-    FOR_LANES(lane) for (int n = 0; n < s->mics; n += 4) {
-        const float *x = tile_of(s, s->x, tile) + lane, *weight = row_of(s, work->weight, n) + lane;
-        float *to = hermitian_of(s, out, n) + tile * TILE + lane;
-        switch (s->mics - n) {
-        case 1: covariances_step(s, x, weight, to, 1); break;
-        case 2: covariances_step(s, x, weight, to, 2); break;
-        case 3: covariances_step(s, x, weight, to, 3); break;
-        default: covariances_step(s, x, weight, to, 4);
-        }
-    }
-}
-
-INLINE void load_covariance(Matrix u, const State *s, int row, int bin, const int mics) {
-    load_hermitian(u, hermitian_of(s, s->covariance, row) + bin, s->stride, mics);
-    add_to_diagonal(u, LOADING * trace(u, mics) + 1e-12f, mics);
+/* Scales a row of W so that w^H U w = 1. */
+INLINE void normalise(Row w, const float *u, const int mics) {
+    vec scale = 1 / vsqrt(quadratic(w, u, mics));
+    for (int m = 0; m < mics; m++) w[m] = cscale(w[m], scale);
 }
 
 /* Where an update is not finite, the bin keeps the matrix it had. */
 INLINE void store_demixer(const State *s, int bin, Matrix w, const int mics) {
-    Matrix before;
+    Matrix old;
     vec size = {0};
-    load_matrix(before, s->w + bin, s->stride, mics);
+    load_matrix(old, s->w + bin, s->stride, mics);
     for (int n = 0; n < mics; n++) {
         vec row = inner(w[n], w[n], mics).re;
         size += row + 1 / row;
     }
-    FOR_ENTRIES(i, j, mics) w[i][j] = cchoose(size < 1e24f, w[i][j], before[i][j]);
+    FOR_ENTRIES(i, j, mics) w[i][j] = cchoose(size < 1e24f, w[i][j], old[i][j]);
     store_matrix(s->w + bin, s->stride, w, mics);
 }
 
-INLINE void projection_step(const State *s, int bin, const int mics) {
-    Matrix w, u, product, inverse;
+INLINE void projection_step(const State *s, Work *work, int bin, const int mics) {
+    Matrix w, product, inverse;
     load_matrix(w, s->w + bin, s->stride, mics);
+    regularise(s, work, bin % TILE, mics);
     for (int n = 0; n < mics; n++) {
-        load_covariance(u, s, n, bin, mics);
-        for (int i = 0; i < mics; i++) row_times(product[i], w[i], u, mics);
+        const float *u = covariance_in(s, work, n) + bin % TILE;
+        for (int i = 0; i < mics; i++) times_hermitian(product[i], w[i], u, mics);
         invert(inverse, product, mics);
         for (int m = 0; m < mics; m++) w[n][m] = conjugate(inverse[m][n]);
-        vec scale = 1 / vsqrt(quadratic(w[n], u, mics));
-        for (int m = 0; m < mics; m++) w[n][m] = cscale(w[n][m], scale);
+        normalise(w[n], u, mics);
     }
     store_demixer(s, bin, w, mics);
 }
 
-/* Iterative projection: w_n = (W U_n)^-1 e_n, scaled so that w_n^H U_n w_n = 1. */
-KERNEL(void, project_rows, (const State *s, int tile)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, projection_step, s, tile * TILE + lane)
+/* Iterative projection: w_n = (W U_n)^-1 e_n. It is there for comparison, so not tuned to each order. */
+KERNEL(void, project_rows, (const State *s, Work *work, int tile)) {
+    FOR_LANES(lane) projection_step(s, work, tile * TILE + lane, s->mics);
 }
 
 /* A covariance as two rows of W see it, [[p, c], [c^*, q]], scaled to a trace of one. */
@@ -130,16 +69,16 @@ typedef struct {
     cvec c;
 } Pair;
 
-INLINE Pair seen_by(const Row a, const Row b, Matrix u, const int mics) {
+INLINE Pair seen_by(const Row a, const Row b, const float *u, const int mics) {
     Row au;
-    row_times(au, a, u, mics);
+    times_hermitian(au, a, u, mics);
     vec p = inner(au, a, mics).re, q = quadratic(b, u, mics), scale = 1 / (p + q);
     return (Pair){p * scale, q * scale, cscale(inner(au, b, mics), scale)};
 }
 
 /* The best two rows within the span of a and b are the generalised eigenvectors of their two
  * covariances (Ono's pairwise update). Which goes to which source is part of that optimum. */
-INLINE void rotate_pair(Row a, Row b, Matrix ua, Matrix ub, const int mics) {
+INLINE void rotate_pair(Row a, Row b, const float *ua, const float *ub, const int mics) {
     Pair f = seen_by(a, b, ua, mics), g = seen_by(a, b, ub, mics);
     /* H = G adj(F); the row for a is its left eigenvector of the larger eigenvalue. */
     cvec gf = ctimes(g.c, conjugate(f.c));
@@ -156,25 +95,23 @@ INLINE void rotate_pair(Row a, Row b, Matrix ua, Matrix ub, const int mics) {
         a[m] = cfma(into_a, b[m], old), b[m] = cfma(into_b, old, b[m]);
     }
     swap_rows(a, b, crossed, mics);
-    vec scale_a = 1 / vsqrt(quadratic(a, ua, mics)), scale_b = 1 / vsqrt(quadratic(b, ub, mics));
-    for (int m = 0; m < mics; m++) a[m] = cscale(a[m], scale_a), b[m] = cscale(b[m], scale_b);
 }
 
-INLINE void pairs_step(const State *s, int bin, const int mics) {
-    Matrix w, ua, ub;
+INLINE void pairs_step(const State *s, Work *work, int bin, const int mics) {
+    Matrix w;
     load_matrix(w, s->w + bin, s->stride, mics);
+    regularise(s, work, bin % TILE, mics);
     for (int a = 0; a < mics; a++) {
-        load_covariance(ua, s, a, bin, mics);
-        for (int b = a + 1; b < mics; b++) {
-            load_covariance(ub, s, b, bin, mics);
-            rotate_pair(w[a], w[b], ua, ub, mics);
-        }
+        const float *ua = covariance_in(s, work, a) + bin % TILE;
+        for (int b = a + 1; b < mics; b++)
+            rotate_pair(w[a], w[b], ua, covariance_in(s, work, b) + bin % TILE, mics);
+        normalise(w[a], ua, mics);
     }
     store_demixer(s, bin, w, mics);
 }
 
-KERNEL(void, project_pairs, (const State *s, int tile)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, pairs_step, s, tile * TILE + lane)
+KERNEL(void, project_pairs, (const State *s, Work *work, int tile)) {
+    FOR_LANES(lane) WITH_ORDER(s->mics, pairs_step, s, work, tile * TILE + lane)
 }
 
 INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {

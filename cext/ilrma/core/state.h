@@ -1,5 +1,6 @@
 /* What ILRMA works on. Bins come in tiles of TILE, and one tile's frames lie together in memory, so
- * that every step on that tile finds them in the cache. Matrices are planes, as in dsp/matrix.h. */
+ * that every step on that tile finds them in the cache. A row of such data is [frame][TILE].
+ * Matrices are planes, as in dsp/matrix.h. */
 #ifndef STREAMSEP_ILRMA_STATE_H
 #define STREAMSEP_ILRMA_STATE_H
 
@@ -18,44 +19,71 @@ typedef struct {
     int tiles;
     size_t stride;    /* of a plane */
     float floor;      /* of a variance, as a share of the source's mean power in that bin */
-    float *x;         /* [tile][frame][mic][re, im][TILE] */
+    float *x;         /* [tile][mic][re, im], a row each */
     float *w;         /* the demixing matrix W; y = W x */
     float *a;         /* its inverse */
     float *mean;      /* a plane for each row: mean power */
     float *basis;     /* planes [source][basis] */
     float *activation; /* [source][frame][basis] */
-    float *covariance; /* a Hermitian matrix for each source */
 } State;
 
 /* One thread's notes on the tile in hand. */
 typedef struct {
-    float *power;  /* [row][frame][TILE] */
-    float *weight; /* [row][frame][TILE] */
-    float *sums;   /* [source][frame][basis][TILE], over all tiles */
+    float *power;      /* a row for each source */
+    float *weight;     /* likewise */
+    float *sums;       /* over all tiles: [source][frames at once][basis], a vector each */
+    float *covariance; /* a Hermitian matrix for each source, in planes of TILE floats */
 } Work;
 
+/* A vector holds half of one frame of a row, all of it, or two frames. What belongs to the bins is
+ * then repeated for each frame, and what belongs to a frame for each bin. */
+#define AT_ONCE (LANES > TILE ? 2 : 1)
 #define FOR_LANES(lane) for (int lane = 0; lane < TILE; lane += LANES)
+#define FOR_FRAMES(t, first, end) for (int t = (first), end_ = (end); t < end_; t += AT_ONCE)
 
-INLINE float *tile_of(const State *s, float *x, int tile) {
-    return x + (size_t)tile * s->capacity * s->mics * 2 * TILE;
+#if AT_ONCE == 1
+INLINE vec load_bins(const float *from) { return load(from); }
+INLINE void store_bins(float *to, vec x) { store(to, x); }
+INLINE vec per_frame(const float *value, int apart) { return splat(*value); }
+INLINE vec over_frames(vec x) { return x; }
+INLINE vec before(int end, int t, vec x) { return x; }
+#else
+INLINE vec load_bins(const float *from) { return _mm512_broadcast_f32x8(_mm256_loadu_ps(from)); }
+INLINE void store_bins(float *to, vec x) { _mm256_storeu_ps(to, _mm512_castps512_ps256(x)); }
+INLINE vec per_frame(const float *value, int apart) {
+    return _mm512_mask_mov_ps(splat(value[0]), 0xff00, splat(value[apart]));
+}
+/* The sum of the vector's frames. */
+INLINE vec over_frames(vec x) { return x + shuffle(x, x, lane_numbers() ^ TILE); }
+/* x, from frame t on, with zeros for a frame that is not before the end. */
+INLINE vec before(int end, int t, vec x) {
+    return __builtin_expect(t + 1 < end, 1) ? x : (vec)_mm512_maskz_mov_ps(0x00ff, x);
+}
+#endif
+
+INLINE float *row_of(const State *s, float *rows, size_t row) {
+    return rows + row * s->capacity * TILE;
 }
 
-INLINE cvec sample_of(const float *frame, int mic) {
-    return cload(frame + 2 * mic * TILE, frame + (2 * mic + 1) * TILE);
+/* The real parts of a microphone's spectra; the imaginary parts are the next row. */
+INLINE float *spectra_of(const State *s, int tile, int mic) {
+    return row_of(s, s->x, 2 * (tile * s->mics + mic));
 }
 
-INLINE float *row_of(const State *s, float *notes, int row) {
-    return notes + (size_t)row * s->capacity * TILE;
+/* x at one frame, from `bin` on. */
+INLINE cvec sample_of(const State *s, int bin, int t, int mic) {
+    float *re = spectra_of(s, bin / TILE, mic) + t * TILE + bin % TILE;
+    return cload(re, row_of(s, re, 1));
 }
 
-INLINE float *hermitian_of(const State *s, float *matrices, int index) {
-    return matrices + (size_t)index * s->mics * s->mics * s->stride;
+INLINE float *covariance_in(const State *s, const Work *work, int source) {
+    return work->covariance + source * s->mics * s->mics * TILE;
 }
 
 /* The mean power of all rows together; never zero. */
 INLINE vec total_power(const State *s, int bin) {
     vec total = splat(1e-12f);
-    for (int n = 0; n < s->mics; n++) total += load(s->mean + n * s->stride + bin);
+    for (int n = 0; n < s->mics; n++) total += load_bins(s->mean + n * s->stride + bin);
     return total;
 }
 

@@ -18,13 +18,12 @@ cdef extern from "ilrma/core/state.h" nogil:
         float* mean
         float* basis
         float* activation
-        float* covariance
 
     ctypedef struct Work:
         float* power
         float* weight
         float* sums
+        float* covariance
 
-    float* tile_of(const State* s, float* x, int tile)
-    float* row_of(const State* s, float* notes, int row)
-    float* hermitian_of(const State* s, float* matrices, int index)
+    float* row_of(const State* s, float* rows, size_t row)
+    float* spectra_of(const State* s, int tile, int mic)

@@ -105,11 +105,11 @@ cdef class WholeFile:
 
     cdef void update_spatial(self, Work* work, int tile) noexcept nogil:
         self.model.weigh(work, tile, NULL, 1)
-        self.model.covariances(work, tile, self.model.s.covariance)
+        self.model.covariances(work, tile)
         if self.pairwise:
-            self.model.project_pairs(tile)
+            self.model.project_pairs(work, tile)
         else:
-            self.model.project_rows(tile)
+            self.model.project_rows(work, tile)
         self.model.project_back(tile, True)
 
     cdef void update_source(self, Work* work, int tile) noexcept nogil:

@@ -36,10 +36,9 @@ cdef class FilterBank:
     cdef void refit(self, const Estimate* estimate, int steps) noexcept nogil:
         """Bring each output's filters nearer to their optimum, by so many steps."""
         cdef int output
-        self.fit.weigh_bins(estimate)
+        self.fit.pose(estimate)
         for output in range(self.outputs):
-            self.fit.pose(estimate, output)
-            self.fit.improve(self.filters[output], steps)
+            self.fit.improve(estimate, output, self.filters[output], steps)
         self.publish()
 
     cdef void pass_through(self) noexcept nogil:

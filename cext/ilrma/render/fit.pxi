@@ -33,16 +33,18 @@ cdef extern from "ilrma/render/fit.h" nogil:
         size_t stride
         float* q
         float* inverse
+        float* prior
         float* target
         float* scale
         float* delay
 
-    void pose_problem(const Problem* p, const Estimate* e, int output)
+    void pose_matrices(const Problem* p, const Estimate* e)
+    void pose_target(const Problem* p, const Estimate* e, int output)
     void multiply_rows(const Problem* p, float* rows, const float* matrices)
 
 
 cdef class Fit:
-    """For outputs [source][image]. Call weigh_bins(), then pose() and improve() for each."""
+    """For outputs [source][image]. Call pose(), then improve() for each."""
 
     def __init__(
         self, int mics, int sources, int images, int size, int taps, int lookahead,
@@ -56,10 +58,11 @@ cdef class Fit:
         p.spare_weight = spare_weight
         self.refer_to(0)
         p.q, p.inverse = memory.floats(mics**2 * p.stride), memory.floats(mics**2 * p.stride)
-        p.target, p.scale = memory.floats(2 * mics * p.stride), memory.floats(p.stride)
+        p.prior, p.scale = memory.floats(p.stride), memory.floats(p.stride)
         phase = -2 * np.pi * np.arange(p.stride) * lookahead / size
         p.delay = memory.copy([np.cos(phase), np.sin(phase)])
-        self.spectra, self.samples = memory.floats(2 * mics * p.stride), memory.floats(size)
+        p.target = self.spectra = memory.floats(2 * mics * p.stride)
+        self.samples, self.padded_taps = memory.floats(size), memory.floats(size)
         self.residual = memory.floats(mics * self.taps)
         self.direction = memory.floats(mics * self.taps)
         self.product = memory.floats(mics * self.taps)
@@ -96,14 +99,16 @@ cdef class Fit:
             level += (scale[f] - level) / 16
             scale[f] = 1 / (mean * sqrtf(level / mean + 1e-5))
 
-    cdef void pose(self, const Estimate* e, int output) noexcept nogil:
-        pose_problem(<Problem*>self.problem, e, output)
+    cdef void pose(self, const Estimate* e) noexcept nogil:
+        self.weigh_bins(e)
+        pose_matrices(<Problem*>self.problem, e)
 
-    cdef void improve(self, float* h, int steps) noexcept nogil:
+    cdef void improve(self, const Estimate* e, int output, float* h, int steps) noexcept nogil:
         """Preconditioned conjugate gradients, from the taps that h, [mic][tap], holds."""
         cdef Problem* p = <Problem*>self.problem
         cdef int _step, count = self.mics * self.taps
         cdef float fit, last = 0, curvature
+        pose_target(p, e, output)
         self.to_taps(p.target, self.residual)
         self.apply(p.q, h, self.product)
         combine(self.residual, 1, self.product, -1, count)
@@ -124,11 +129,10 @@ cdef class Fit:
         cdef Problem* p = <Problem*>self.problem
         cdef float* re
         cdef int m
-        memset(self.samples, 0, self.fft.size * sizeof(float))
         for m in range(self.mics):
             re = self.spectra + 2 * m * p.stride
-            memcpy(self.samples, h + m * self.taps, self.taps * sizeof(float))
-            self.fft.forward(self.samples, re, re + p.stride)
+            memcpy(self.padded_taps, h + m * self.taps, self.taps * sizeof(float))
+            self.fft.forward(self.padded_taps, re, re + p.stride)
         multiply_rows(p, self.spectra, matrices)
         self.to_taps(self.spectra, result)
 

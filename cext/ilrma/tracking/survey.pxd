@@ -9,6 +9,6 @@ ctypedef struct Bearing:
 
 cdef Bearing bearing(const Estimate* e, int source, double bin_hz, double spacing_m) noexcept nogil
 cdef float coherence(const Estimate* e, double bin_hz) noexcept nogil
-cdef float separation_db(
-    const State* s, const Estimate* e, int source, double bin_hz
+cdef void separations_db(
+    const State* s, const Estimate* e, double bin_hz, int sources, float* gains
 ) noexcept nogil

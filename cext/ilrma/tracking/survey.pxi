@@ -3,7 +3,13 @@
 from libc.math cimport M_PI, cos, hypot, log10, sin
 
 from streamsep._native.ilrma.core cimport State
-from streamsep._native.ilrma.estimate cimport TILE, Estimate, covariance_of
+from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE, Estimate, covariance_of
+from streamsep._native.ilrma.vectors cimport total
+
+
+cdef extern from "ilrma/tracking/survey.h" nogil:
+    void passed_powers(const State* s, const float* r, int first, int end, float* passed)
+
 
 cdef double SPEED_OF_SOUND = 343
 cdef double LOWEST_HZ = 200, HIGHEST_HZ = 4000  # where speech is
@@ -63,38 +69,26 @@ cdef float coherence(const Estimate* e, double bin_hz) noexcept nogil:
     return <float>max(0, 2.0 * coherent / count - 1)
 
 
-cdef double passed(const State* s, const float* r, int row, int f) noexcept nogil:
-    """w R w^H: the power that a row of W lets through of a source with covariance R."""
-    cdef const float* w = s.w + 2 * row * s.mics * s.stride + f
-    cdef size_t i, j, stride = s.stride, mics = s.mics
-    cdef double power = 0, re, im
-    for i in range(mics):
-        for j in range(i, mics):
-            re = w[2 * i * stride] * w[2 * j * stride]
-            re += w[(2 * i + 1) * stride] * w[(2 * j + 1) * stride]
-            im = w[(2 * i + 1) * stride] * w[2 * j * stride]
-            im -= w[2 * i * stride] * w[(2 * j + 1) * stride]
-            re *= r[(i * mics + j) * stride + f]
-            power += re if i == j else 2 * (re - im * r[(j * mics + i) * stride + f])
-    return power
-
-
-cdef float separation_db(
-    const State* s, const Estimate* e, int source, double bin_hz
+cdef void separations_db(
+    const State* s, const Estimate* e, double bin_hz, int sources, float* gains
 ) noexcept nogil:
-    """By how much a source stands out more in its row of W than at the first microphone.
+    """By how much each source stands out more in its row of W than at the first microphone.
 
     A blind and cautious estimate: the masks behind the covariances let some of each source
     count as the others.
     """
-    cdef double before[2]
-    cdef double after[2]
-    cdef const float* r
-    cdef int n, f, end = min(<int>(HIGHEST_HZ / bin_hz), <int>s.stride)
-    before[0] = before[1] = after[0] = after[1] = 1e-12
+    cdef float heard[MAX_ORDER]
+    cdef float passed[MAX_ORDER][MAX_ORDER]  # [source][row]
+    cdef double before, after  # the others' power
+    cdef int n, source, first = <int>(LOWEST_HZ / bin_hz) // TILE * TILE
+    cdef int end = min(<int>(HIGHEST_HZ / bin_hz) // TILE * TILE, <int>s.stride)
     for n in range(s.mics):
-        r = covariance_of(e, n)
-        for f in range(<int>(LOWEST_HZ / bin_hz), end, 4):
-            before[n == source] += r[f]
-            after[n == source] += max(0, passed(s, r, source, f))
-    return <float>(10 * log10(after[1] / after[0] * before[0] / before[1]))
+        heard[n] = total(covariance_of(e, n) + first, end - first) + 1e-12
+        passed_powers(s, covariance_of(e, n), first, end, passed[n])
+    for source in range(sources):
+        before = after = 1e-12
+        for n in range(s.mics):
+            if n != source:
+                before, after = before + heard[n], after + passed[n][source]
+        after = (passed[source][source] + 1e-12) / after
+        gains[source] = <float>(10 * log10(after * before / heard[source]))

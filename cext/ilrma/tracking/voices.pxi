@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
-from streamsep._native.ilrma.core cimport State, tile_of
+from streamsep._native.ilrma.core cimport State, row_of
 from streamsep._native.ilrma.estimate cimport MAX_ORDER, TILE
 from streamsep._native.ilrma.vectors cimport dot
 
@@ -114,15 +114,15 @@ cdef class Voices:
     cdef void describe(self, int t, float* cepstrum) noexcept nogil:
         """From the microphones' summed power, in all low bands but the lowest."""
         cdef State* s = self.envelopes.s
-        cdef int band, tile, term, size = 2 * TILE * s.mics
+        cdef int band, row, term
         cdef const int* edges = self.envelopes.edges + 1
         cdef const float* x
         cdef float power, floor = 1e-20
         for band in range(self.bands):
             power = 0
-            for tile in range(edges[band], edges[band + 1]):
-                x = tile_of(s, s.x, tile) + t * size
-                power += dot(x, x, size)
+            for row in range(2 * s.mics * edges[band], 2 * s.mics * edges[band + 1]):
+                x = row_of(s, s.x, row) + t * TILE
+                power += dot(x, x, TILE)
             self.levels[band] = power
             floor += self.tuning.voice_floor * power / self.bands
         for band in range(self.bands):
