@@ -91,6 +91,16 @@ three-of-eight:  # three people, and five microphones to spare
         - {audio: speech-training/f4680-16026-0000, at: [-130, 1.2]}
         - {audio: speech-training/m5322-7678-0000, at: [-10, 1.4]}
         - {audio: speech-training/m7402-59171-0000, at: [80, 1.0]}
+    noisy:
+      space: *ring
+      wanted: 3
+      sources:
+        - {audio: speech-training/f8468-286673-0000, at: [-120, 1.0]}
+        - {audio: speech-training/m78-368-0000, at: [-20, 1.1]}
+        - {audio: speech-training/f696-92939-0000, at: [100, 1.0]}
+        - {audio: noise/tap, at: [40, 1.8], db: -8}
+        - {audio: noise/boat, at: [170, 1.8], db: -8}
+        - {audio: noise/cafe, at: around, db: -15}
 
 songs:  # five of the ten mixtures of Hosotani (2022), numbered as there
   render: band

@@ -92,7 +92,8 @@ INLINE void row_times(Row product, const Row row, Matrix a, int n) {
 /* a b^H */
 INLINE cvec inner(const Row a, const Row b, int n) {
     cvec sum = CZERO;
-    for (int i = 0; i < n; i++) sum = cfma(a[i], conjugate(b[i]), sum);
+    /* Not cfma, whose two steps would each wait for the last. */
+    for (int i = 0; i < n; i++) sum = cplus(sum, ctimes(a[i], conjugate(b[i])));
     return sum;
 }
 

@@ -46,8 +46,13 @@ cdef class Ilrma(Node):
         lookahead = int(setup["lookahead_ms"] * self.rate / 1000)
         hop = int(setup["mask_ms"] * self.rate / 2000)
         self.bank = MaskedFilterBank(
-            self.rate, self.inputs, sources, images, size, lookahead, hop, tuning, reference
+            self.rate, self.inputs, self.tracker.model.s.mics, sources, images, size, lookahead,
+            hop, tuning, reference,
         )
+        self.bank.fit.refer_to(self.tracker.place_of(reference))
+        self.bank.pass_through()
+        self.bank.use(self.tracker.used)
+        self.bank.convolver.switch(False)
         self.latency = self.bank.latency
 
     cdef void update(self) noexcept nogil:
@@ -82,7 +87,7 @@ cdef class Ilrma(Node):
         cdef int steps = max(1, <int>(self.fit_steps * self.job.effort))
         cdef bint renewed = self.tracker.update(&self.job)
         self.published = renewed or self.job.restart
-        self.bank.fit.refer_to(self.tracker.reference)
+        self.bank.fit.refer_to(self.tracker.place_of(self.tracker.reference))
         if self.job.restart:
             self.bank.pass_through()
         if renewed:
@@ -100,6 +105,7 @@ cdef class Ilrma(Node):
     cdef void adopt(self) noexcept nogil:
         cdef int source
         if self.published:
+            self.bank.use(self.tracker.used)
             self.bank.switch()
             self.bank.mask.set_coherence(self.tracker.envelopes.coherence)
         self.bank.refer_to(self.tracker.reference)

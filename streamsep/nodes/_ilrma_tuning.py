@@ -34,6 +34,10 @@ class Tuning:
     solo: bool = True  # a source that sounds alone is given the microphone itself
 
     # ---- The model (core/solver, core/envelopes)
+    # A spare row takes up noise and reverberation, but many of them carve up the sources. So only
+    # as many microphones are used as there are sources and spare rows, or the least number.
+    spare_rows: int = 1
+    least_rows: int = 4
     infrasound_hz: float = 15  # nothing below is wanted in any output
     top_hz: float = 20000  # nothing above is separated
     low_bands_hz: float = 8000  # the bands below decide for all
@@ -132,7 +136,7 @@ class Tuning:
     job_ms: float = 256  # from one job to the next, to the nearest frame
     eager_s: float = 4  # every job iterates for so long after the start or a change;
     news_share: float = 0.1  # then only when this share of the history is new,
-    surge_factor: float = 1.6  # or a source's share of the sound is this many times its usual
+    surge_share: float = 0.6  # or a source's share of the sound grows by this for each other one
     work_s: float = 24  # of history that a job passes over, so a short one gets more iterations
     upper_work_s: float = 5  # the same for the upper bands
     most_iterations: int = 8

@@ -5,16 +5,19 @@
 INLINE int frames_in_cache(const State *s) { return 16 * (16 / s->mics); }
 INLINE int earlier(int a, int b) { return a < b ? a : b; }
 
-/* Row w of W on frames `first` to `end`. Returns the sum of the powers. */
-INLINE vec row_power(const State *s, const Row w, const float *x, float *power, int first, int end,
+/* A row of W on frames `first` to `end`. Returns the sum of the powers. */
+INLINE vec row_power(const State *s, const Row row, int bin, float *power, int first, int end,
                      const int mics) {
+    Row w; /* a copy, which can stay in registers */
+    const float *x = spectra_of(s, bin / TILE, 0) + bin % TILE;
     size_t apart = (size_t)s->capacity * TILE;
     vec sum = {0};
+    for (int m = 0; m < mics; m++) w[m] = row[m];
     FOR_FRAMES(t, first, end) {
-        const float *re = x + t * TILE;
-        cvec y = ctimes(w[0], cload(re, re + apart));
+        const float *re = x + t * TILE, *im = re + apart;
+        cvec y = ctimes(w[0], cload(re, im));
         for (int m = 1; m < mics; m++)
-            y = cplus(y, ctimes(w[m], cload(re + 2 * m * apart, re + (2 * m + 1) * apart)));
+            y = cfma(w[m], cload(re + 2 * m * apart, im + 2 * m * apart), y);
         vec p = cpower(y);
         store(power + t * TILE, p);
         sum += before(end, t, p);
@@ -22,29 +25,26 @@ INLINE vec row_power(const State *s, const Row w, const float *x, float *power, 
     return sum;
 }
 
-INLINE void power_step(const State *s, Work *work, int tile, int lane, const int mics) {
+INLINE void power_step(const State *s, Work *work, int bin, const int mics) {
     Matrix w;
     vec sum[MAX_ORDER];
-    int bin = tile * TILE + lane, some = frames_in_cache(s);
+    int some = frames_in_cache(s);
     FOR_ENTRIES(n, m, mics) {
         const float *entry = s->w + 2 * (n * mics + m) * s->stride + bin;
         w[n][m] = (cvec){load_bins(entry), load_bins(entry + s->stride)};
         sum[n] = splat(0);
     }
     for (int first = 0; first < s->frames; first += some)
-        for (int n = 0; n < mics; n++) {
-            Row row; /* apart from w, so that it stays in registers */
-            for (int m = 0; m < mics; m++) row[m] = w[n][m];
-            sum[n] += row_power(s, row, spectra_of(s, tile, 0) + lane, row_of(s, work->power, n) + lane,
-                                first, earlier(first + some, s->frames), mics);
-        }
+        for (int n = 0; n < mics; n++)
+            sum[n] += row_power(s, w[n], bin, row_of(s, work->power, n) + bin % TILE, first,
+                                earlier(first + some, s->frames), mics);
     for (int n = 0; n < mics; n++)
         store_bins(s->mean + n * s->stride + bin, over_frames(sum[n]) / (float)s->frames);
 }
 
 /* power = |W x|^2, and its mean over frames */
 KERNEL16(void, demix_power, (const State *s, Work *work, int tile)) {
-    FOR_LANES(lane) WITH_EVERY_ORDER(s->mics, power_step, s, work, tile, lane)
+    FOR_LANES(lane) WITH_EVERY_ORDER(s->mics, power_step, s, work, tile * TILE + lane)
 }
 
 /* As many sources as the registers hold the sums of. */

@@ -84,8 +84,8 @@ KERNEL16(void, update_bases, (const State *s, Work *work, int tile)) {
 
 /* For each frame: the lower (0) or upper (1) half of a's bins, followed by the same half of b's. */
 INLINE vec halves(vec a, vec b, const int which) {
-    ivec i = lane_numbers(), within = i % BINS;
-    return shuffle(a, b, i - within + within % (BINS / 2) + which * BINS / 2 + within / (BINS / 2) * LANES);
+    ivec i = lane_numbers(), frame = i / BINS * BINS, from_b = i % BINS / (BINS / 2);
+    return shuffle(a, b, frame + which * BINS / 2 + i % (BINS / 2) + from_b * LANES);
 }
 
 INLINE float *sums_of(const State *s, const Work *work, int n, int t) {
@@ -109,6 +109,7 @@ INLINE void sums_step(const State *s, Work *work, int n, int bin, const int base
         __builtin_prefetch(next + t * TILE, 0, 2);
         vec inverse = inverse_variance(&source, t, frames, bases);
         vec excess = load(source.power + t * TILE) * inverse * inverse;
+        __builtin_prefetch(sums + 16 * LANES, 1);
         vec low = halves(excess, inverse, 0), high = halves(excess, inverse, 1);
         for (int k = 0; k < bases; k++, sums += LANES)
             store(sums, load(sums) + lower[k] * low + upper[k] * high);
@@ -152,9 +153,14 @@ INLINE void weights_step(const State *s, Work *work, int n, int bin, const float
     Source source;
     float *weight = row_of(s, work->weight, n) + bin % TILE;
     load_source(&source, s, work, n, bin, bases);
+    if (!profile) {
+        FOR_FRAMES(t, 0, s->frames)
+            store(weight + t * TILE, rough_inverse(variance(&source, t, bases)));
+        return;
+    }
+    profile += n * s->capacity;
     FOR_FRAMES(t, 0, s->frames) {
-        vec r = variance(&source, t, bases);
-        if (profile) r = share * r + source.mean * per_frame(profile + n * s->capacity + t, 1);
+        vec r = share * variance(&source, t, bases) + source.mean * per_frame(profile + t, 1);
         store(weight + t * TILE, rough_inverse(r));
     }
 }

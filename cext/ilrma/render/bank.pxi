@@ -68,7 +68,7 @@ cdef class FilterBank:
         """Forget the signal, and keep the filters."""
         cdef int channel
         self.convolver.reset()
-        for channel in range(self.mics):
+        for channel in range(self.hops.inputs):
             memset(self.hops.gathered[channel], 0, self.hops.hop * sizeof(float))
         for channel in range(self.outputs):
             memset(self.hops.ready[channel], 0, self.hops.hop * sizeof(float))

@@ -2,24 +2,32 @@
 
 from streamsep._native.dsp.line cimport clear_lines, new_lines
 from streamsep._native.dsp.line_blocks cimport copy_recent, push_block
+from streamsep._native.dsp.stft cimport Hops
 from streamsep._native.ilrma.estimate cimport OWN_MICROPHONES, microphone_of
 
 
 cdef class MaskedFilterBank(FilterBank):
+    """It is given all `inputs`, and filters `mics` of them."""
+
     def __init__(
-        self, double rate, int mics, int sources, int images, int size, int lookahead, int hop,
-        tuning, int reference=0,
+        self, double rate, int inputs, int mics, int sources, int images, int size, int lookahead,
+        int hop, tuning, int reference,
     ):
         super().__init__(rate, mics, sources, images, size, lookahead, hop, tuning)
         self.mask = ResidualMask(rate, sources, images, hop, tuning, reference == OWN_MICROPHONES)
-        self.unfiltered = new_lines(self.memory, mics, lookahead + hop)
+        self.unfiltered = new_lines(self.memory, inputs, lookahead + hop)
         self.leaving = self.memory.floats(hop)
         self.fade = self.faded = round(tuning["fade_ms"] * rate / 1000)
-        self.hops.ready, self.latency = self.mask.overlap, lookahead + self.mask.latency
-        self.reference = reference
-        self.fit.refer_to(reference)
-        self.pass_through()
-        self.convolver.switch(False)
+        self.hops = Hops(
+            inputs, self.outputs, hop, self.memory.rows(inputs, hop), 0, self.mask.overlap
+        )
+        self.latency, self.reference = lookahead + self.mask.latency, reference
+
+    cdef void use(self, const int* inputs) noexcept nogil:
+        """In the callback: the input for each of the filters' microphones."""
+        cdef int mic
+        for mic in range(self.mics):
+            self.filtered[mic] = self.hops.gathered[inputs[mic]]
 
     cdef void refer_to(self, int reference) noexcept nogil:
         """In the callback: fade from one microphone to another."""
@@ -28,8 +36,8 @@ cdef class MaskedFilterBank(FilterBank):
 
     cdef void step(self) noexcept nogil:
         cdef int mic, channel, hop = self.hops.hop
-        self.convolver.step(self.hops.gathered, self.mask.incoming)
-        for mic in range(self.mics):
+        self.convolver.step(self.filtered, self.mask.incoming)
+        for mic in range(self.hops.inputs):
             push_block(&self.unfiltered[mic], self.hops.gathered[mic], hop)
         for channel in range(self.outputs, self.mask.inputs):
             self.fetch_microphone(channel - self.outputs, self.mask.incoming[channel])
@@ -50,5 +58,5 @@ cdef class MaskedFilterBank(FilterBank):
 
     cdef void reset(self) noexcept nogil:
         FilterBank.reset(self)
-        clear_lines(self.unfiltered, self.mics)
+        clear_lines(self.unfiltered, self.hops.inputs)
         self.mask.reset()

@@ -14,17 +14,19 @@ cdef extern from "ilrma/tracking/intake.h" nogil:
 
 
 cdef class Intake:
-    def __init__(self, Envelopes envelopes, window, int hop, double frames_per_s, tuning):
+    def __init__(self, Envelopes envelopes, int mics, window, int hop, double frames_per_s, tuning):
         cdef Memory memory = Memory()
         self.memory, self.tuning, self.envelopes = memory, tuning, envelopes
-        self.framer, self.mics = Framer(window, hop), envelopes.s.mics
+        self.framer, self.mics = Framer(window, hop), mics
         self.overlap = len(window) // hop
         self.re = memory.rows(self.mics, self.framer.bins)
         self.im = memory.rows(self.mics, self.framer.bins)
         self.remembered = round(self.tuning.recent_s * frames_per_s)
         self.recent = memory.rows(envelopes.low_bands + 1, self.remembered)
         top = TILE * envelopes.edges[envelopes.low_bands]
-        self.microphones = MicrophoneCheck(self.mics, top, self.overlap, self.remembered, tuning)
+        self.microphones = MicrophoneCheck(
+            mics, envelopes.s.mics, top, self.overlap, self.remembered, tuning
+        )
 
     cdef void analyse(self, float** audio, int t) noexcept nogil:
         cdef int mic

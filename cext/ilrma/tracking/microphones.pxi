@@ -1,7 +1,9 @@
-"""Which microphones are really there.
+"""Which microphones are really there, and which of those are used.
 
 A frame that lacks one looks like a source in a place of its own, and would keep a row for good.
 """
+
+from libc.stdlib cimport abs
 
 from streamsep._native.dsp.memory cimport Memory
 
@@ -10,10 +12,10 @@ cdef float NOTHING = 1e-7  # of the loudest microphone's power
 
 
 cdef class MicrophoneCheck:
-    def __init__(self, int mics, int bins, int overlap, int remembered, tuning):
+    def __init__(self, int mics, int rows, int bins, int overlap, int remembered, tuning):
         self.memory, self.tuning, self.mics, self.bins = Memory(), tuning, mics, bins
         self.overlap, self.filling, self.remembered = overlap, overlap, remembered
-        self.patience = 3 * overlap
+        self.rows, self.patience = rows, 3 * overlap
         self.recent = self.memory.rows(mics, remembered)
         cdef int mic, i
         for mic in range(mics):
@@ -26,9 +28,8 @@ cdef class MicrophoneCheck:
         """Whether the reference and another microphone work throughout a frame. Ask of every frame,
         with each microphone's spectrum and its power in the bins that are judged."""
         cdef float loudest = 0, most_rise = 0
-        cdef int mic
-        cdef bint dead[MAX_ORDER]
-        cdef bint two = False
+        cdef int mic, dead = 0
+        cdef bint two
         for mic in range(self.mics):
             loudest = max(loudest, power[mic])
         self.filling = self.overlap if loudest < SILENT else max(0, self.filling - 1)
@@ -40,7 +41,7 @@ cdef class MicrophoneCheck:
         for mic in range(self.mics):
             most_rise = max(most_rise, self.rise(mic))
         for mic in range(self.mics):
-            dead[mic] = self.is_dead(mic, power[mic] / loudest, most_rise, lively)
+            dead |= self.is_dead(mic, power[mic] / loudest, most_rise, lively) << mic
         self.choose_reference()
         self.working = 1 << self.reference
         for mic in range(self.mics):
@@ -48,7 +49,8 @@ cdef class MicrophoneCheck:
                 re, im, mic, NOTHING * (power[self.reference] + power[mic])
             ):
                 self.working |= 1 << mic
-                two |= not (dead[mic] or dead[self.reference])
+        self.working &= self.choose(self.working)
+        two = not dead >> self.reference & 1 and self.working & ~dead != 1 << self.reference
         self.lacking = max(0, self.lacking - 1) if two else self.overlap + 1
         return not self.lacking
 
@@ -80,6 +82,26 @@ cdef class MicrophoneCheck:
             for mic in range(self.mics - 1, -1, -1):
                 if self.doubted[mic] < self.patience:
                     self.reference = mic
+
+    cdef int choose(self, int working) noexcept nogil:
+        """Fill `chosen`, and return a bit for each. After the reference, each is the one whose
+        number is farthest from those before it, and one that does not work is the last resort."""
+        cdef int _row, mic, other, merit, most, best = 0, row = 0, taken = 1 << self.reference
+        for _row in range(1, self.rows):
+            most = 0
+            for mic in range(self.mics):
+                merit = MAX_ORDER
+                for other in range(self.mics):
+                    if taken >> other & 1:
+                        merit = min(merit, abs(mic - other))
+                merit *= MAX_ORDER if working >> mic & 1 else 1
+                if merit > most:
+                    best, most = mic, merit
+            taken |= 1 << best
+        for mic in range(self.mics):
+            if taken >> mic & 1:
+                self.chosen[row], row = mic, row + 1
+        return taken
 
     cdef bint is_copy(self, float** re, float** im, int mic, float least) noexcept nogil:
         """Of the reference: whether their difference has less than the `least` power."""

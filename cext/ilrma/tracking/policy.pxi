@@ -102,7 +102,7 @@ cdef class Policy:
         if (
             tuning.rest
             and self.unused < tuning.news_share * familiar
-            and evidence.surge < tuning.surge_factor
+            and evidence.surge < 1 + tuning.surge_share * (self.sources - 1)
         ):
             return False
         self.unused = 0

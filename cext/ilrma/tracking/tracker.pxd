@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t, uint32_t
 
 from streamsep._native.dsp.memory cimport Memory
 from streamsep._native.ilrma.core cimport Envelopes, Model, Solver
+from streamsep._native.ilrma.estimate cimport MAX_ORDER
 
 
 ctypedef struct Job:
@@ -31,12 +32,17 @@ cdef class Tracker:
 
     cdef int reference  # of the outputs; see microphone_of
     cdef bint movable  # to a live microphone
-    cdef int learned_from  # the microphones that worked in the history's frames, a bit for each
+    cdef int[MAX_ORDER] used  # the microphone of each column of W
+    cdef int learned_from  # those of them that worked in the history's frames, a bit for each
     cdef uint32_t jobs  # that have iterated
     cdef bint* chosen  # for each band, whether this iteration updates it
-    cdef float** re  # a frame's rows
+    cdef float* x_re[MAX_ORDER]  # a frame at the microphones used,
+    cdef float* x_im[MAX_ORDER]
+    cdef float** re  # and its rows
     cdef float** im
 
+    cdef void take_microphones(self) noexcept nogil
+    cdef int place_of(self, int reference) noexcept nogil
     cdef void restart(self) noexcept nogil
     cdef bint update(self, const Job* job) noexcept nogil
     cdef float confidence(self) noexcept nogil

@@ -9,7 +9,8 @@ from streamsep._native.ilrma.estimate cimport OWN_MICROPHONES, TILE
 cdef class Tracker:
     """A job brings `batch` frames. With a `source_window` the outputs are analysed anew.
 
-    The result is solver.estimate, for outputs [source][image] as heard at `reference`.
+    The result is solver.estimate. It is about the microphones `used`, and for outputs
+    [source][image] as heard at `reference`.
     """
 
     def __init__(
@@ -22,26 +23,47 @@ cdef class Tracker:
         bins = min(len(window) // 2 + 1, round(self.tuning.top_hz / self.bin_hz))
         capacity = round(longest_s * self.frames_per_s) + batch
 
-        self.model = Model(mics, bases, bins, capacity, self.tuning.variance_floor)
+        rows = max(self.tuning.least_rows, sources + self.tuning.spare_rows)
+        rows = mics if reference == OWN_MICROPHONES else min(rows, mics)
+        self.model = Model(rows, bases, bins, capacity, self.tuning.variance_floor)
         self.solver = Solver(self.model, self.bin_hz, tuning)
         self.solver.prepare_estimate(sources, images)
         if source_window is not None:
             self.solver.reanalysis = Reanalysis(self.model, window, source_window, hop)
         self.envelopes = self.solver.envelopes
-        self.intake = Intake(self.envelopes, window, hop, self.frames_per_s, tuning)
+        self.intake = Intake(self.envelopes, mics, window, hop, self.frames_per_s, tuning)
         self.intake.microphones.wanted = self.intake.microphones.reference = max(0, reference)
         self.reference, self.movable = reference, images == 1 and reference != OWN_MICROPHONES
         self.trust = Trust(
-            mics, self.envelopes.directions.tiles, TILE * self.bin_hz, batch, batch * hop / rate,
+            rows, self.envelopes.directions.tiles, TILE * self.bin_hz, batch, batch * hop / rate,
             tuning,
         )
         self.history = History(self.model, self.envelopes, sources, tuning)
         self.leaks = LeakDetector(self.envelopes, sources, tuning)
         self.order = OutputOrder(self.history, self.frames_per_s, tuning)
-        self.policy = Policy(mics, sources, self.frames_per_s, tuning)
+        self.policy = Policy(rows, sources, self.frames_per_s, tuning)
         self.chosen = <bint*>self.memory.ints(self.envelopes.bands)
-        self.re, self.im = self.memory.rows(mics, bins), self.memory.rows(mics, bins)
+        self.re, self.im = self.memory.rows(rows, bins), self.memory.rows(rows, bins)
+        self.intake.microphones.choose(~0)
+        self.take_microphones()
         self.restart()
+
+    cdef void take_microphones(self) noexcept nogil:
+        """Use those that are chosen now. The history does not fit them."""
+        cdef int m
+        self.learned_from = self.intake.microphones.working
+        for m in range(self.model.s.mics):
+            self.used[m] = self.intake.microphones.chosen[m]
+            self.x_re[m], self.x_im[m] = self.intake.re[self.used[m]], self.intake.im[self.used[m]]
+        self.model.s.reference = self.place_of(self.intake.microphones.reference)
+
+    cdef int place_of(self, int reference) noexcept nogil:
+        """Among the microphones used. Until it has one, the last reference keeps its place."""
+        cdef int m
+        for m in range(self.model.s.mics):
+            if self.used[m] == reference:
+                return m
+        return reference if reference == OWN_MICROPHONES else self.model.s.reference
 
     cdef void restart(self) noexcept nogil:
         self.solver.restart()
@@ -102,18 +124,17 @@ cdef class Tracker:
                 continue
             was_noise = self.intake.outgrows_opening() and self.policy.forgets_opening()
             if was_noise or self.intake.microphones.working != self.learned_from:
-                self.learned_from = self.intake.microphones.working
-                self.model.s.reference = self.intake.microphones.reference
+                self.take_microphones()
                 self.restart()
                 fresh = 0
             t = self.history.append(job.first_frame + frame)
             for m in range(self.model.s.mics):
-                self.model.put_frame(t, m, self.intake.re[m], self.intake.im[m], gain)
+                self.model.put_frame(t, m, self.x_re[m], self.x_im[m], gain)
             for m in range(self.model.s.mics):
                 self.model.demix_frame(m, t, self.re[m], self.im[m])
             self.envelopes.add_frame(t, self.re, self.im)
             self.leaks.observe(self.re, self.im)
-            self.trust.observe(self.intake.re, self.intake.im, self.model.s.reference)
+            self.trust.observe(self.x_re, self.x_im, self.model.s.reference)
             fresh += 1
         return fresh
 
@@ -167,7 +188,7 @@ cdef class Tracker:
             self.iterate(&load, actions.check_voices, iteration == load.iterations - 1)
         if actions.save_anchor:
             self.order.anchor.save()
-        self.solver.complete_estimate(self.reference)
+        self.solver.complete_estimate(self.place_of(self.reference))
 
     cdef void iterate(self, const Workload* load, bint check_voices, bint last) noexcept nogil:
         """The upper bands only follow the low ones, so they wait for a job's last iteration."""

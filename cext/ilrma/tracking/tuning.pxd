@@ -1,6 +1,7 @@
 # Values and meanings: streamsep/nodes/_ilrma_tuning.py.
 
 ctypedef struct TrackingTuning:
+    int least_rows, spare_rows
     double top_hz
     float variance_floor
 
@@ -38,5 +39,5 @@ ctypedef struct TrackingTuning:
     double heard_share, after_arrival_s, after_move_s, stale_s, stayer_s
     double reserved_share
     double first_anchor_s, anchor_after_change_s, anchor_every_s
-    double eager_s, news_share, surge_factor, work_s, upper_work_s
+    double eager_s, news_share, surge_share, work_s, upper_work_s
     int most_iterations
