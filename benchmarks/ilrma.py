@@ -1,21 +1,17 @@
 """ILRMA's speed beside pyroomacoustics' and ssspy's, on one thread.
 
     pip install pyroomacoustics ssspy
-    python -m benchmarks.ilrma CORPUS
+    python -m benchmarks.ilrma
+    STREAMSEP_SIMD=avx2 python -m benchmarks.ilrma --channels 2
 
-The first scene of the suite `talkers` is used for the whole commands; iterations are timed on 30 s
-of a busy signal at 16 kHz, with 4 bases.
+One iteration is timed on 30 s of a busy signal at 16 kHz, with 4 bases. Each run times ours and then
+the peer, and the table has the medians of the runs.
 """
 
 import argparse
 import os
-import resource
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -24,7 +20,7 @@ import pyroomacoustics
 from numpy.typing import NDArray
 from ssspy.bss.ilrma import GaussILRMA
 
-from benchmarks.quality.suites import scenes
+from streamsep._native.dsp.memory import simd_path
 from streamsep._native.ilrma.core import WholeFile
 from streamsep.cli.output import print_table
 from streamsep.offline.ilrma import iterate
@@ -58,9 +54,22 @@ def ours(x: Spectra) -> float:
     return seconds(lambda: [iterate(model, PARTS) for _ in range(5)], 20) / 5
 
 
+def with_pyroomacoustics(x: Spectra) -> Callable[[int], object]:
+    by_frame = x.astype(complex).transpose(1, 2, 0).copy()
+    return lambda n: pyroomacoustics.bss.ilrma(by_frame, n_iter=n, n_components=BASES)
+
+
+def with_ssspy(x: Spectra) -> Callable[[int], object]:
+    by_mic = x.astype(complex).transpose(0, 2, 1).copy()
+    return lambda n: GaussILRMA(BASES, record_loss=False)(by_mic, n_iter=n)
+
+
+PEERS = {"pyroomacoustics": with_pyroomacoustics, "ssspy": with_ssspy}
+
+
 def peer(run: Callable[[int], object], iterations: int) -> float:
     """One iteration, with the set-up taken off."""
-    return (seconds(lambda: run(1 + iterations), 3) - seconds(lambda: run(1), 3)) / iterations
+    return (seconds(lambda: run(1 + iterations), 2) - seconds(lambda: run(1), 2)) / iterations
 
 
 def operations(mics: int) -> int:
@@ -71,47 +80,28 @@ def operations(mics: int) -> int:
     return demixing + covariances + source_model
 
 
-def iteration_row(mics: int) -> list[str]:
+def iteration_row(mics: int, peers: list[str], runs: int) -> list[str]:
     audio = busy_signal(RATE, mics, SECONDS * RATE)
     framing = Stft(np.hanning(4097)[:-1], 1024, len(audio))
     x = np.stack([framing.analyse(channel) for channel in audio.T])
-    wide, count = x.astype(complex), 6 if mics < 4 else 1
-    by_frame, by_mic = wide.transpose(1, 2, 0).copy(), wide.transpose(0, 2, 1).copy()
-    own = ours(x)  # again after each peer, whose tries span longer, since machines vary
-    first = peer(lambda n: pyroomacoustics.bss.ilrma(by_frame, n_iter=n, n_components=BASES), count)
-    own = min(own, ours(x))
-    second = peer(lambda n: GaussILRMA(BASES, record_loss=False)(by_mic, n_iter=n), count)
-    own = min(own, ours(x))
+    count = 4 if mics < 4 else 1
+    times = np.array(
+        [[ours(x), *(peer(PEERS[name](x), count) for name in peers)] for _ in range(runs)]
+    )
+    own, ratios = np.median(times[:, 0]), times[:, 1:] / times[:, :1]
+    spans = (f"{np.median(each):.0f}x ({each.min():.0f} to {each.max():.0f})" for each in ratios.T)
     speed = operations(mics) * framing.cells / own / 1e9
-    ratios = (f"{1000 * other:.0f} ms, {other / own:.0f}x" for other in (first, second))
-    return [str(mics), f"{1000 * own:.2f} ms", *ratios, f"{speed:.0f}"]
-
-
-def command_seconds(*command: object) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([sys.executable, *map(str, command)], check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
-def whole_commands(corpus: Path) -> None:
-    mix = next(scenes(corpus, "talkers"))[0] / "mix.wav"
-    with tempfile.TemporaryDirectory() as folder:
-        files = mix, Path(folder, "out.wav")
-        render = ("-m", "streamsep", "render", "two-talkers", *files)
-        own = min(command_seconds(*render) for _ in range(3))
-        other = command_seconds("-m", "benchmarks.quality.peers", "ilrma", *files)
-    print(f"render: {own:.2f} s; the peer's whole-file ILRMA: {other:.2f} s; {own / other:.3f}")
+    return [str(mics), f"{1000 * own:.2f} ms", *spans, f"{speed:.0f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("corpus", type=Path, help="the full corpus of docs/quality.md")
-    parser.add_argument("--channels", type=int, nargs="*", default=[2, 3, 4, 8])
-    arguments = parser.parse_args()
-    whole_commands(arguments.corpus)
-    titles = ["channels", "streamsep", "pyroomacoustics", "ssspy", "GFLOP/s"]
-    print_table([titles, *map(iteration_row, arguments.channels)])
+    parser.add_argument("--channels", type=int, nargs="+", default=[2, 3, 4, 8])
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--runs", type=int, default=5)
+    options = parser.parse_args()
+    rows = [iteration_row(mics, options.peers, options.runs) for mics in options.channels]
+    print_table([["channels", simd_path(), *options.peers, "GFLOP/s"], *rows])
 
 
 if __name__ == "__main__":
