@@ -104,7 +104,8 @@ INLINE void hermitian_step(Row product, const Row row, const float *planes, cons
         cvec sum[4] = {CZERO, CZERO, CZERO, CZERO};
         UNROLLED for (int i = 0; i < n; i++) UNROLLED for (int k = 0; k < count; k++) {
             int j = first + k;
-            vec at = load(planes + (i * n + j) * TILE), across = load(planes + (j * n + i) * TILE);
+            vec at = load_once(planes + (i * n + j) * TILE);
+            vec across = load_once(planes + (j * n + i) * TILE);
             if (i == j) sum[k] = cplus(sum[k], cscale(row[i], at));
             else sum[k] = cfma(row[i], i < j ? (cvec){at, across} : (cvec){across, -at}, sum[k]);
         }

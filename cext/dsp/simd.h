@@ -95,6 +95,8 @@ typedef int32_t ivec __attribute__((vector_size(4 * LANES))); /* also what a com
 typedef float unaligned_vec __attribute__((vector_size(4 * LANES), aligned(4)));
 
 INLINE vec load(const float *from) { return *(const unaligned_vec *)from; }
+/* For what several instructions use: GCC would have each of them fetch it. */
+INLINE vec load_once(const float *from) { return *(const volatile unaligned_vec *)from; }
 INLINE void store(float *to, vec x) { *(unaligned_vec *)to = x; }
 INLINE vec splat(float x) { return x - (vec){0}; }
 INLINE vec choose(ivec when, vec yes, vec no) {
@@ -202,6 +204,9 @@ typedef struct {
 } cvec;
 
 INLINE cvec cload(const float *re, const float *im) { return (cvec){load(re), load(im)}; }
+INLINE cvec cload_once(const float *re, const float *im) {
+    return (cvec){load_once(re), load_once(im)};
+}
 INLINE void cstore(float *re, float *im, cvec x) { store(re, x.re), store(im, x.im); }
 INLINE cvec cplus(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
 INLINE cvec cminus(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }

@@ -109,12 +109,10 @@ cdef class GuidedIlrma:
         cdef size_t f
         for tile in range(s.tiles):
             weigh_by_guide(s, self.model.work, tile, kept, self.scale)
-            self.model.covariances(self.model.work, tile)
-            self.model.save_covariances(self.model.work, tile, self.fresh)
+            self.model.measure(self.model.work, tile, self.fresh)
         weigh_evenly(s, self.model.work)
         for tile in range(s.tiles):
-            self.model.covariances(self.model.work, tile)
-            self.model.save_covariances(self.model.work, tile, plain)
+            self.model.measure(self.model.work, tile, plain)
         for f in range(s.stride):
             plain[f] += self.hiss
             plain[3 * s.stride + f] += self.hiss

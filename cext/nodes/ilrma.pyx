@@ -9,6 +9,13 @@ from streamsep._native.ilrma.render cimport MaskedFilterBank
 from streamsep._native.ilrma.tracking cimport Bearing, Tracker, bearing, separations_db
 
 
+cdef dict paced(tuning, int sources):
+    if sources < tuning["many_sources"]:
+        return dict(tuning)
+    doubled = {name: 2 * tuning[name] for name in ("job_ms", "work_s", "upper_work_s")}
+    return {**tuning, **doubled, "most_iterations": tuning["most_iterations_of_many"]}
+
+
 cdef class Ilrma(Node):
     """Output [source][image] is a source as heard at one of `images` microphones, from the
     `reference` on, which counts from 0. With -1, source k is the one at microphone k."""
@@ -17,6 +24,7 @@ cdef class Ilrma(Node):
         self, setup, int sources, int images, windows, double longest_s, tuning, int reference=0
     ):
         super().__init__(setup)
+        tuning = paced(tuning, sources)
         self.sources, self.outputs = sources, sources * images
         self.window_s, self.mask = self.param("window_s"), self.param("mask")
         self.freeze, self.follow = self.param("freeze"), self.param("follow")

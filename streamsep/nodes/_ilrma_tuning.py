@@ -140,6 +140,10 @@ class Tuning:
     work_s: float = 24  # of history that a job passes over, so a short one gets more iterations
     upper_work_s: float = 5  # the same for the upper bands
     most_iterations: int = 8
+    # With so many sources, fitting their filters costs as much as the iterations. So jobs are
+    # twice as long and have twice the work, which leaves half as many fits.
+    many_sources: int = 7
+    most_iterations_of_many: int = 12
     fit_steps: int = 6  # are enough, since each fit starts from the last
     least_effort: float = 1 / 16  # a late job halves the effort, down to this;
     effort_recovery: float = 1.02  # a finished one multiplies it by this

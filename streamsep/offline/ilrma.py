@@ -41,7 +41,7 @@ def _plan(job: Job) -> Needs:
     for_each_channel = (
         (20 if anew else 16) * framing.cells  # the spectra here and in the kernel; powers
         + (16 if anew else 8) * job.frames
-        + 32 * _parts() * (job["bases"] + 2) * framing.frames
+        + 16 * _parts() * (job["bases"] + 5) * framing.frames
     )
     return Needs(sources, job.channels * for_each_channel)
 

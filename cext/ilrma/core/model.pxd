@@ -21,11 +21,11 @@ cdef class Model:
     cdef void update_activations(self) noexcept nogil
     cdef void weigh(self, Work* work, int tile, const float* profile, float share) noexcept nogil
     cdef void covariances(self, Work* work, int tile) noexcept nogil
-    cdef void save_covariances(self, Work* work, int tile, float* planes) noexcept nogil
+    cdef void measure(self, Work* work, int tile, float* planes) noexcept nogil
     cdef void load_covariances(self, Work* work, int tile, const float* planes) noexcept nogil
     cdef void project_rows(self, Work* work, int tile) noexcept nogil
     cdef void project_pairs(self, Work* work, int tile) noexcept nogil
-    cdef void project_back(self, int tile, bint with_bases) noexcept nogil
+    cdef void project_back(self, int tile, bint with_model) noexcept nogil
 
     cdef void response(self, int row, int mic, float* out) noexcept nogil
     cdef void total_power(self, float* out) noexcept nogil

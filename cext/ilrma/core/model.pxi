@@ -21,7 +21,7 @@ cdef extern from "ilrma/core/spatial.h" nogil:
     void demix_frame(const State* s, int n, int t, float* re, float* im)
     void project_rows(const State* s, Work* work, int tile)
     void project_pairs(const State* s, Work* work, int tile)
-    void project_back(const State* s, int tile, int with_bases)
+    void project_back(const State* s, int tile, int with_model)
     void image_response(const State* s, int n, int mic, float* out)
     void sum_powers(const State* s, float* out)
 
@@ -51,7 +51,7 @@ cdef class Model:
         for thread in range(threads):
             self.work[thread].power = memory.floats(mics * frames * TILE)
             self.work[thread].weight = memory.floats(mics * frames * TILE)
-            self.work[thread].sums = memory.floats(mics * frames * bases * TILE)
+            self.work[thread].sums = memory.floats(mics * frames * ((bases + 1) // 2) * TILE)
             self.work[thread].covariance = memory.floats(mics * mics * mics * TILE)
         self.restart()
 
@@ -111,8 +111,10 @@ cdef class Model:
     cdef void covariances(self, Work* work, int tile) noexcept nogil:
         weighted_covariances(&self.s, work, tile)
 
-    cdef void save_covariances(self, Work* work, int tile, float* planes) noexcept nogil:
+    cdef void measure(self, Work* work, int tile, float* planes) noexcept nogil:
+        """The same, and kept in planes that hold all tiles."""
         cdef size_t plane
+        self.covariances(work, tile)
         planes += tile * TILE
         for plane in range(<size_t>(self.s.mics * self.s.mics * self.s.mics)):
             memcpy(planes + plane * self.s.stride, work.covariance + plane * TILE, TILE_BYTES)
@@ -129,8 +131,8 @@ cdef class Model:
     cdef void project_pairs(self, Work* work, int tile) noexcept nogil:
         project_pairs(&self.s, work, tile)
 
-    cdef void project_back(self, int tile, bint with_bases) noexcept nogil:
-        project_back(&self.s, tile, with_bases)
+    cdef void project_back(self, int tile, bint with_model) noexcept nogil:
+        project_back(&self.s, tile, with_model)
 
     cdef void response(self, int row, int mic, float* out) noexcept nogil:
         image_response(&self.s, row, mic, out)

@@ -15,9 +15,9 @@ INLINE vec row_power(const State *s, const Row row, int bin, float *power, int f
     for (int m = 0; m < mics; m++) w[m] = row[m];
     FOR_FRAMES(t, first, end) {
         const float *re = x + t * TILE, *im = re + apart;
-        cvec y = ctimes(w[0], cload(re, im));
+        cvec y = ctimes(w[0], cload_once(re, im));
         for (int m = 1; m < mics; m++)
-            y = cfma(w[m], cload(re + 2 * m * apart, im + 2 * m * apart), y);
+            y = cfma(w[m], cload_once(re + 2 * m * apart, im + 2 * m * apart), y);
         vec p = cpower(y);
         store(power + t * TILE, p);
         sum += before(end, t, p);
@@ -65,11 +65,11 @@ INLINE void entries_step(const State *s, Batch batch, int i, int j, const int di
     const float *x_i = row_of(s, batch.x, 2 * i), *x_j = row_of(s, batch.x, 2 * j);
     for (int n = 0; n < sets; n++) sum[n] = CZERO;
     FOR_FRAMES(t, batch.first, batch.end) {
-        cvec a = cload(x_i + t * TILE, x_i + apart + t * TILE);
-        cvec b = cload(x_j + t * TILE, x_j + apart + t * TILE);
+        cvec a = cload_once(x_i + t * TILE, x_i + apart + t * TILE);
+        cvec b = cload_once(x_j + t * TILE, x_j + apart + t * TILE);
         cvec z = diagonal ? (cvec){cpower(a), cpower(b)} : ctimes(a, conjugate(b));
         for (int n = 0; n < sets; n++)
-            sum[n] = cplus(sum[n], cscale(z, load(batch.weight + n * apart + t * TILE)));
+            sum[n] = cplus(sum[n], cscale(z, load_once(batch.weight + n * apart + t * TILE)));
     }
     float *re = batch.covariance + (i * mics + (diagonal ? i : j)) * TILE;
     float *im = batch.covariance + (j * mics + (diagonal ? j : i)) * TILE;

@@ -50,6 +50,7 @@ cdef class Solver:
         if self.has_nmf:
             if self.reanalysis is not None:
                 self.reanalysis.fetch(work, tile)
+            self.model.weigh(work, tile, NULL, 1)
             self.model.update_bases(work, tile)
             if band < self.envelopes.low_bands:
                 self.model.gather_sums(work, tile)
@@ -61,8 +62,7 @@ cdef class Solver:
         self.model.project_back(tile, self.has_nmf)
         if measure:
             self.envelopes.mask_tile()
-            self.model.covariances(work, tile)
-            self.model.save_covariances(work, tile, self.covariances)
+            self.model.measure(work, tile, self.covariances)
 
     cdef void complete_estimate(self, int reference) noexcept nogil:
         """Add the responses and the power to the covariances that iterate() has measured.

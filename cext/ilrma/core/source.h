@@ -6,7 +6,8 @@
 typedef struct {
     vec basis[MAX_BASES], mean, floor;
     const float *activation, *power;
-    float *inverse;
+    float *weight;
+    const float *next_re, *next_im; /* of the next tile */
 } Source;
 
 INLINE float *basis_of(const State *s, int n, int k, int bin) {
@@ -19,7 +20,8 @@ INLINE void load_source(Source *to, const State *s, const Work *work, int n, int
     to->floor = s->floor * to->mean;
     to->activation = s->activation + (size_t)n * s->capacity * bases;
     to->power = row_of(s, work->power, n) + bin % TILE;
-    to->inverse = work->weight + bin % TILE;
+    to->next_re = spectra_of(s, bin / TILE + 1, n), to->next_im = to->next_re + s->capacity * TILE;
+    to->weight = row_of(s, work->weight, n) + bin % TILE;
 }
 
 INLINE vec activation(const Source *source, int t, int k, int bases) {
@@ -33,35 +35,27 @@ INLINE vec variance(const Source *source, int t, int bases) {
     return sum;
 }
 
-/* Amid the sums, a division's latency would stall the processor, so divisions get a loop of their
- * own. The widest build has a quick inverse, and needs none. */
-INLINE void prepare_inverses(const Source *source, int frames, int bases) {
-    if (AT_ONCE > 1) return;
-    FOR_FRAMES(t, 0, frames) store(source->inverse + t * TILE, 1 / variance(source, t, bases));
-}
+/* The source model leaves the memory idle, so meanwhile source n fetches microphone n of the next
+ * tile: a quarter with its weights, a quarter with its bases, and half with its sums. */
+INLINE void fetch(const float *coming) { __builtin_prefetch(coming, 0, 2); }
 
-INLINE vec inverse_variance(const Source *source, int t, int frames, int bases) {
-    if (AT_ONCE == 1) return load(source->inverse + t * TILE);
-    return before(frames, t, rough_inverse(variance(source, t, bases)));
-}
-
-/* The source model leaves the memory idle, so it fetches the next tile meanwhile: the real parts of
- * microphone n during source n's bases, and the imaginary parts during its sums. */
-INLINE const float *coming(const State *s, int n, int bin, int imaginary) {
-    return row_of(s, spectra_of(s, bin / TILE + 1, n), imaginary);
+INLINE void invert_variances(const Source *source, int frames, int bases) {
+    FOR_FRAMES(t, 0, frames) {
+        fetch(source->next_re + t * (TILE / 2));
+        vec inverse = rough_inverse(variance(source, t, bases));
+        store(source->weight + t * TILE, before(frames, t, inverse));
+    }
 }
 
 INLINE void bases_step(const State *s, Work *work, int n, int bin, const int bases) {
     Source source;
     vec above[MAX_BASES], below[MAX_BASES];
-    int frames = s->frames;
-    const float *next = coming(s, n, bin, 0);
+    int half = s->frames * TILE / 2;
     load_source(&source, s, work, n, bin, bases);
     for (int k = 0; k < bases; k++) above[k] = below[k] = splat(1e-30f);
-    prepare_inverses(&source, frames, bases);
-    FOR_FRAMES(t, 0, frames) {
-        __builtin_prefetch(next + t * TILE, 0, 2);
-        vec inverse = inverse_variance(&source, t, frames, bases);
+    FOR_FRAMES(t, 0, s->frames) {
+        fetch(source.next_re + half + t * (TILE / 2));
+        vec inverse = load(source.weight + t * TILE);
         vec excess = load(source.power + t * TILE) * inverse * inverse;
         for (int k = 0; k < bases; k++) {
             above[k] += excess * activation(&source, t, k, bases);
@@ -75,44 +69,47 @@ INLINE void bases_step(const State *s, Work *work, int n, int bin, const int bas
     }
 }
 
+/* The weights must be those of the model as it is, with no profile. */
 KERNEL16(void, update_bases, (const State *s, Work *work, int tile)) {
     for (int n = 0; n < s->mics; n++)
         FOR_LANES(lane) WITH_ORDER(s->bases, bases_step, s, work, n, tile * TILE + lane)
 }
 
-#define BINS (LANES / AT_ONCE) /* in a vector */
-
-/* For each frame: the lower (0) or upper (1) half of a's bins, followed by the same half of b's. */
-INLINE vec halves(vec a, vec b, const int which) {
-    ivec i = lane_numbers(), frame = i / BINS * BINS, from_b = i % BINS / (BINS / 2);
-    return shuffle(a, b, frame + which * BINS / 2 + i % (BINS / 2) + from_b * LANES);
-}
+/* The sums over bins for the activations would not fit the nearest cache, so they are packed. Each
+ * four lanes hold two bases' numerators and then their denominators, summed over four bins. */
+INLINE int pairs_of(int bases) { return (bases + 1) / 2; }
 
 INLINE float *sums_of(const State *s, const Work *work, int n, int t) {
-    return work->sums + (size_t)(n * s->capacity + t) * s->bases * TILE;
+    return work->sums + (size_t)(n * s->capacity + t) / AT_ONCE * pairs_of(s->bases) * LANES;
 }
 
-/* Numerator and denominator share a vector, half each, which halves the traffic of the sums. */
+/* Within each four lanes: one of a's and the same one of b's, as a a b b or else as a b a b. */
+INLINE vec spread(vec a, vec b, const int which, const int in_turns) {
+    ivec i = lane_numbers();
+    return shuffle(a, b, i / 4 * 4 + which + (in_turns ? i : i / 2) % 2 * LANES);
+}
+
 INLINE void sums_step(const State *s, Work *work, int n, int bin, const int bases) {
     Source source;
-    vec lower[MAX_BASES], upper[MAX_BASES];
-    int frames = s->frames;
-    const float *next = coming(s, n, bin, 1);
+    vec pair[MAX_BASES / 2][4];
     float *sums = sums_of(s, work, n, 0);
     load_source(&source, s, work, n, bin, bases);
-    prepare_inverses(&source, frames, bases);
-    for (int k = 0; k < bases; k++) {
-        lower[k] = halves(source.basis[k], source.basis[k], 0);
-        upper[k] = halves(source.basis[k], source.basis[k], 1);
-    }
-    FOR_FRAMES(t, 0, frames) {
-        __builtin_prefetch(next + t * TILE, 0, 2);
-        vec inverse = inverse_variance(&source, t, frames, bases);
-        vec excess = load(source.power + t * TILE) * inverse * inverse;
-        __builtin_prefetch(sums + 16 * LANES, 1);
-        vec low = halves(excess, inverse, 0), high = halves(excess, inverse, 1);
-        for (int k = 0; k < bases; k++, sums += LANES)
-            store(sums, load(sums) + lower[k] * low + upper[k] * high);
+    for (int k = 0; k < bases; k += 2)
+        UNROLLED for (int i = 0; i < 4; i++)
+            pair[k / 2][i] = spread(source.basis[k], source.basis[k + (k + 1 < bases)], i, 1);
+    /* Amid the sums, a true division would stall the processor, so it gets a loop of its own. */
+    if (AT_ONCE == 1) invert_variances(&source, s->frames, bases);
+    FOR_FRAMES(t, 0, s->frames) {
+        fetch(source.next_im + t * TILE);
+        vec inverse = AT_ONCE == 1 ? load(source.weight + t * TILE)
+                                   : rough_inverse(variance(&source, t, bases));
+        vec excess = load(source.power + t * TILE) * inverse * inverse, terms[4];
+        UNROLLED for (int i = 0; i < 4; i++) terms[i] = spread(excess, inverse, i, 0);
+        for (int k = 0; k < pairs_of(bases); k++, sums += LANES) {
+            vec sum = load(sums);
+            UNROLLED for (int i = 0; i < 4; i++) sum += pair[k][i] * terms[i];
+            store(sums, sum);
+        }
     }
 }
 
@@ -122,46 +119,44 @@ KERNEL16(void, gather_sums, (const State *s, Work *work, int tile)) {
         FOR_LANES(lane) WITH_ORDER(s->bases, sums_step, s, work, n, tile * TILE + lane)
 }
 
-/* One of a source's vectors of sums, over `count` threads. It is left at zero. */
-INLINE vec take_sums(const State *s, Work *works, int count, int n, int index) {
-    vec both = splat(1e-30f);
+/* A pair of bases' sums over `count` threads, which are left at zero. */
+INLINE vec take_sums(const State *s, Work *works, int count, int n, int t, int pair) {
+    vec all = splat(1e-30f);
     for (int thread = 0; thread < count; thread++) {
-        float *sums = sums_of(s, works + thread, n, 0) + index * LANES;
-        both += load(sums);
+        float *sums = sums_of(s, works + thread, n, t) + pair * LANES;
+        all += load(sums);
         store(sums, splat(0));
     }
-    return both;
+    return LANES < TILE ? all : all + shuffle(all, all, lane_numbers() ^ 4);
 }
 
 /* Uses up the sums that `count` threads have gathered. */
 KERNEL16(void, update_activations, (const State *s, Work *works, int count)) {
     for (int n = 0; n < s->mics; n++)
-        FOR_FRAMES(t, 0, s->frames) for (int k = 0; k < s->bases; k++) {
-            vec both = take_sums(s, works, count, n, t / AT_ONCE * s->bases + k);
-            for (int i = 0; i < AT_ONCE; i++) {
-                float above = 0, below = 0;
-                for (int bin = i * BINS; bin < i * BINS + BINS / 2; bin++)
-                    above += both[bin], below += both[bin + BINS / 2];
-                float *value = s->activation + (n * s->capacity + t + i) * s->bases + k;
-                *value = fmaxf(*value * sqrtf(above / below), 1e-9f);
-            }
+        FOR_FRAMES(t, 0, s->frames) for (int k = 0; k < s->bases; k += 2) {
+            vec sums = take_sums(s, works, count, n, t, k / 2);
+            vec factor = vsqrt(sums / shuffle(sums, sums, lane_numbers() ^ 2));
+            for (int i = 0; i < AT_ONCE && t + i < s->frames; i++)
+                for (int j = 0; j < 2 && k + j < s->bases; j++) {
+                    float *value = s->activation + (n * s->capacity + t + i) * s->bases + k + j;
+                    float updated = *value * factor[i * TILE + j];
+                    *value = updated > 1e-9f ? updated : 1e-9f;
+                }
         }
 }
 
 INLINE void weights_step(const State *s, Work *work, int n, int bin, const float *profile,
                          float share, const int bases) {
     Source source;
-    float *weight = row_of(s, work->weight, n) + bin % TILE;
     load_source(&source, s, work, n, bin, bases);
     if (!profile) {
-        FOR_FRAMES(t, 0, s->frames)
-            store(weight + t * TILE, rough_inverse(variance(&source, t, bases)));
+        invert_variances(&source, s->frames, bases);
         return;
     }
     profile += n * s->capacity;
     FOR_FRAMES(t, 0, s->frames) {
         vec r = share * variance(&source, t, bases) + source.mean * per_frame(profile + t, 1);
-        store(weight + t * TILE, rough_inverse(r));
+        store(source.weight + t * TILE, rough_inverse(r));
     }
 }
 

@@ -114,7 +114,7 @@ KERNEL(void, project_pairs, (const State *s, Work *work, int tile)) {
     FOR_LANES(lane) WITH_ORDER(s->mics, pairs_step, s, work, tile * TILE + lane)
 }
 
-INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
+INLINE void back_step(const State *s, int bin, int with_model, const int mics) {
     Matrix w, a, copy;
     load_matrix(w, s->w + bin, s->stride, mics);
     load_matrix(copy, s->w + bin, s->stride, mics);
@@ -130,7 +130,10 @@ INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
             w[n][m] = ctimes(w[n][m], lambda);
             a[m][n] = ctimes(a[m][n], cscale(conjugate(lambda), 1 / gain));
         }
-        for (int k = 0; with_bases && k < s->bases; k++) {
+        if (!with_model) continue;
+        float *mean = s->mean + n * s->stride + bin;
+        store(mean, load(mean) * gain);
+        for (int k = 0; k < s->bases; k++) {
             float *basis = s->basis + (n * s->bases + k) * s->stride + bin;
             store(basis, load(basis) * gain);
         }
@@ -139,9 +142,9 @@ INLINE void back_step(const State *s, int bin, int with_bases, const int mics) {
     store_matrix(s->a + bin, s->stride, a, mics);
 }
 
-/* Projection back: row n of W takes lambda = [W^-1]_(reference, n), and its bases |lambda|^2. */
-KERNEL(void, project_back, (const State *s, int tile, int with_bases)) {
-    FOR_LANES(lane) WITH_ORDER(s->mics, back_step, s, tile * TILE + lane, with_bases)
+/* Projection back: row n of W takes lambda = [W^-1]_(reference, n), and its model |lambda|^2. */
+KERNEL(void, project_back, (const State *s, int tile, int with_model)) {
+    FOR_LANES(lane) WITH_ORDER(s->mics, back_step, s, tile * TILE + lane, with_model)
 }
 
 /* Row n of W, projected back to any microphone: [W^-1]_(mic, n) w_n, as planes [mic][re, im]. */

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     float *power;      /* a row for each source */
     float *weight;     /* likewise */
-    float *sums;       /* over all tiles: [source][frames at once][basis], a vector each */
+    float *sums;       /* over all tiles, for the activations; see source.h */
     float *covariance; /* a Hermitian matrix for each source, in planes of TILE floats */
 } Work;
 

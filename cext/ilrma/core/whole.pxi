@@ -88,36 +88,37 @@ cdef class WholeFile:
     def update_part(self, int part, bint spatial, bint source):
         """Lines 8 to 14 if `spatial`, then line 6 and the sums for line 7 if `source`.
 
-        In this order a tile needs fetching from memory only once an iteration.
+        In this order a tile needs fetching from memory only once an iteration. Projection back
+        comes last, which changes nothing but lets line 6 use the weights of line 8.
         """
         cdef int tile, tiles = self.model.s.tiles, parts = self.model.threads
         with nogil:
             mode = system.flush_denormals()
             for tile in range(tiles * part // parts, tiles * (part + 1) // parts):
-                if spatial:
-                    self.update_spatial(&self.model.work[part], tile)
-                if source:
-                    self.update_source(&self.model.work[part], tile)
+                self.update_tile(&self.model.work[part], tile, spatial, source)
             system.restore_denormals(mode)
 
     def update_activations(self):
         self.model.update_activations()
 
-    cdef void update_spatial(self, Work* work, int tile) noexcept nogil:
-        self.model.weigh(work, tile, NULL, 1)
-        self.model.covariances(work, tile)
-        if self.pairwise:
-            self.model.project_pairs(work, tile)
-        else:
-            self.model.project_rows(work, tile)
-        self.model.project_back(tile, True)
-
-    cdef void update_source(self, Work* work, int tile) noexcept nogil:
-        self.model.demix(work, tile)
-        if self.reanalysis is not None:
-            self.reanalysis.fetch(work, tile)
-        self.model.update_bases(work, tile)
-        self.model.gather_sums(work, tile)
+    cdef void update_tile(self, Work* work, int tile, bint spatial, bint source) noexcept nogil:
+        if spatial:
+            self.model.weigh(work, tile, NULL, 1)
+            self.model.covariances(work, tile)
+            if self.pairwise:
+                self.model.project_pairs(work, tile)
+            else:
+                self.model.project_rows(work, tile)
+        if source:
+            self.model.demix(work, tile)
+            if self.reanalysis is not None:
+                self.reanalysis.fetch(work, tile)
+            if not spatial:
+                self.model.weigh(work, tile, NULL, 1)
+            self.model.update_bases(work, tile)
+            self.model.gather_sums(work, tile)
+        if spatial:
+            self.model.project_back(tile, True)
 
     def align(self, double bin_hz, tuning):
         """An iteration with the sources' envelopes in place of their NMF models."""
