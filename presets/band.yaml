@@ -22,3 +22,11 @@ midi:
   - {cc: 64, param: split.freeze}
   - {cc: 65, param: split.relearn}
   - {cc: 66, param: split.bypass}
+  - {cc: 102, param: mix.gain5_db, range: [-60, 6]}
+  - {cc: 103, param: mix.gain6_db, range: [-60, 6]}
+  - {cc: 104, param: mix.gain7_db, range: [-60, 6]}
+  - {cc: 105, param: mix.gain8_db, range: [-60, 6]}
+  - {cc: 114, param: mix.mute5}
+  - {cc: 115, param: mix.mute6}
+  - {cc: 116, param: mix.mute7}
+  - {cc: 117, param: mix.mute8}

@@ -8,7 +8,6 @@
 
 #define load_acquire(at) __atomic_load_n(at, __ATOMIC_ACQUIRE)
 #define store_release(at, value) __atomic_store_n(at, value, __ATOMIC_RELEASE)
-#define exchange(at, value) __atomic_exchange_n(at, value, __ATOMIC_ACQ_REL)
 #define add_release(at, value) __atomic_add_fetch(at, value, __ATOMIC_RELEASE)
 
 static inline double load_double(const double *at) {

@@ -9,7 +9,6 @@ cdef extern from "engine/system.h" nogil:
     void store_count "store_release"(int64_t* at, int64_t value)
     void* load_pointer "load_acquire"(void** at)
     void store_pointer "store_release"(void** at, void* value)
-    void* exchange_pointer "exchange"(void** at, void* value)
     double load_double(const double* at)
     void store_double(double* at, double value)
 

@@ -1,5 +1,9 @@
 """The whole-file kernels against Algorithm 1."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -83,3 +87,12 @@ def test_the_objective_never_rises(mics, bases, pairwise, seed):
         iterate(model, PARTS)
     assert np.diff(values).max() < 1e-5 * x.size
     assert values[-1] < values[0] - 0.01 * x.size
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("build", ["portable", "avx2"])
+def test_the_narrower_builds_obey_the_same_equations(build):
+    command = [sys.executable, "-m", "pytest", f"{__file__}::test_an_iteration"]
+    narrower = os.environ | {"STREAMSEP_SIMD": build}
+    done = subprocess.run(command, env=narrower, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout

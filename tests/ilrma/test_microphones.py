@@ -5,6 +5,7 @@ import pytest
 from scipy import interpolate, signal
 
 import streamsep
+from streamsep.nodes._ilrma_tuning import overridden
 from tests.ilrma.scenes import LEFT, RIGHT, levels_db, split
 from tests.support import RATE, improvement, noise, placed, si_sdr, speech
 
@@ -75,6 +76,42 @@ def test_an_array_learns_anew_when_its_first_microphone_dies(talk):
     first = np.roll(mix[:, 1], 2) + noise(len(mix), 1, level=1e-3)[:, 0]
     y = split(np.r_[np.c_[first, mix][: 4 * RATE], np.c_[0 * first, mix]], "array", sources=2)
     assert improvement(images[..., 0], mix, y[-len(mix) :], 5) > 9
+
+
+@pytest.fixture(scope="module")
+def on_eight():
+    steps = (1.7, -1.5)
+    images = np.array([placed(speech(k, SECONDS), np.arange(8) * steps[k], k) for k in (0, 1)])
+    return (images.sum(0) + noise(SECONDS * RATE, 8, level=1e-4)).astype(np.float32), images
+
+
+@pytest.mark.parametrize("reference", [1, 2, 8])
+def test_two_talkers_on_eight_microphones_are_heard_at_any_of_them(on_eight, reference):
+    mix, images = on_eight
+    y = split(mix, "array", sources=2, reference=reference)
+    assert improvement(images[..., reference - 1], mix[:, reference - 1 :], y, 5) > 9
+
+
+@pytest.mark.parametrize("live", [[0, 1, 2], [1, 4], [4, 6, 7]])
+def test_the_microphones_that_work_are_found_among_eight(on_eight, live):
+    mix, images = on_eight
+    y = split(mix * np.isin(np.arange(8), live).astype(np.float32), "array", sources=2)
+    assert improvement(images[..., live[0]], mix[:, live[0] :], y, 5) > 7
+
+
+def test_a_spare_microphone_can_die_unheard(on_eight):
+    mix = on_eight[0].copy()
+    usual = split(mix, "array", sources=2)
+    mix[4 * RATE :, 1] = 0
+    y = split(mix, "array", sources=2)
+    assert min(si_sdr(usual[LATER, k], y[LATER, k]) for k in (0, 1)) > 20
+
+
+def test_the_longer_jobs_of_many_sources_separate_too(on_eight):
+    mix, images = on_eight
+    with overridden(many_sources=2):
+        y = split(mix[:, :3], "array", sources=2)
+    assert improvement(images[..., 0], mix, y, 5) > 9
 
 
 @both_forms

@@ -130,3 +130,17 @@ def test_the_survey(handles):
         lift = after / covariances[:, :, 0, 0].real.sum(1)
         wanted = 10 * np.log10(lift[source] / lift[1 - source])
         assert found["separation_db"] == pytest.approx(wanted, abs=0.05)
+
+
+@pytest.mark.parametrize("kept", [7, 8, 119])
+def test_dropped_frames_count_for_nothing(handles, kept):
+    """A vector may hold two frames, and so reach one beyond the last."""
+    x, w = scene(2)
+    room = handles.Room(x, w, BIN_HZ)
+    room.shrink(kept, 0)
+    room.iterate()
+    x = x[:, -kept:]
+    plain = np.einsum("itf,jtf->fij", x, x.conj()) / kept
+    np.testing.assert_allclose(room.covariances.sum(0), plain, rtol=1e-3, atol=1e-5)
+    power = (abs(reference.demixed(w, x)) ** 2).mean(1).sum(0)
+    np.testing.assert_allclose(room.power, power, rtol=1e-3)
