@@ -45,7 +45,7 @@ cdef class Model:
         s.a = memory.floats(2 * mics * mics * s.stride)
         s.mean = memory.floats(mics * s.stride)
         s.basis = memory.floats(mics * bases * s.stride)
-        s.activation = memory.floats(mics * frames * bases)
+        s.activation = memory.floats((mics * frames + TILE) * bases)  # the sums read ahead
         self.work = <Work*>memory.zeros(threads * sizeof(Work))
         cdef int thread
         for thread in range(threads):

@@ -5,7 +5,7 @@
 INLINE int frames_in_cache(const State *s) { return 16 * (16 / s->mics); }
 INLINE int earlier(int a, int b) { return a < b ? a : b; }
 
-/* A row of W on frames `first` to `end`. Returns the sum of the powers. */
+/* A row of W whose first entry is real, on frames `first` to `end`. Returns the sum of the powers. */
 INLINE vec row_power(const State *s, const Row row, int bin, float *power, int first, int end,
                      const int mics) {
     Row w; /* a copy, which can stay in registers */
@@ -15,14 +15,21 @@ INLINE vec row_power(const State *s, const Row row, int bin, float *power, int f
     for (int m = 0; m < mics; m++) w[m] = row[m];
     FOR_FRAMES(t, first, end) {
         const float *re = x + t * TILE, *im = re + apart;
-        cvec y = ctimes(w[0], cload_once(re, im));
+        cvec y = cscale(cload_once(re, im), w[0].re);
         for (int m = 1; m < mics; m++)
             y = cfma(w[m], cload_once(re + 2 * m * apart, im + 2 * m * apart), y);
         vec p = cpower(y);
         store(power + t * TILE, p);
-        sum += before(end, t, p);
+        sum += p;
     }
     return sum;
+}
+
+/* A row's phase does not show in its power, and without it the row takes less work. */
+INLINE void make_first_real(Row w, const int mics) {
+    vec power = cpower(w[0]);
+    cvec turn = cchoose(power > 1e-30f, cscale(conjugate(w[0]), 1 / vsqrt(power)), (cvec){splat(1)});
+    for (int m = 0; m < mics; m++) w[m] = ctimes(w[m], turn);
 }
 
 INLINE void power_step(const State *s, Work *work, int bin, const int mics) {
@@ -32,8 +39,10 @@ INLINE void power_step(const State *s, Work *work, int bin, const int mics) {
     FOR_ENTRIES(n, m, mics) {
         const float *entry = s->w + 2 * (n * mics + m) * s->stride + bin;
         w[n][m] = (cvec){load_bins(entry), load_bins(entry + s->stride)};
-        sum[n] = splat(0);
     }
+    for (int n = 0; n < mics; n++) make_first_real(w[n], mics), sum[n] = splat(0);
+    for (int row = 0; row < 2 * mics; row++)
+        clear_beyond(s, row_of(s, spectra_of(s, bin / TILE, 0), row));
     for (int first = 0; first < s->frames; first += some)
         for (int n = 0; n < mics; n++)
             sum[n] += row_power(s, w[n], bin, row_of(s, work->power, n) + bin % TILE, first,
@@ -93,8 +102,7 @@ INLINE void covariances_step(const State *s, Batch batch, const int sets) {
 KERNEL16(void, weighted_covariances, (const State *s, Work *work, int tile)) {
     int mics = s->mics, frames = s->frames, some = frames_in_cache(s);
     memset(work->covariance, 0, mics * mics * mics * TILE * sizeof(float));
-    for (int n = 0; n < mics && frames % AT_ONCE; n++)
-        store_bins(row_of(s, work->weight, n) + frames * TILE, splat(0));
+    for (int n = 0; n < mics; n++) clear_beyond(s, row_of(s, work->weight, n));
     for (int first = 0; first < frames; first += some)
         FOR_LANES(lane) for (int n = 0; n < mics; n += MOST_SETS) {
             Batch batch = {spectra_of(s, tile, 0) + lane, row_of(s, work->weight, n) + lane,

@@ -39,19 +39,12 @@ INLINE vec variance(const Source *source, int t, int bases) {
  * tile: a quarter with its weights, a quarter with its bases, and half with its sums. */
 INLINE void fetch(const float *coming) { __builtin_prefetch(coming, 0, 2); }
 
-INLINE void invert_variances(const Source *source, int frames, int bases) {
-    FOR_FRAMES(t, 0, frames) {
-        fetch(source->next_re + t * (TILE / 2));
-        vec inverse = rough_inverse(variance(source, t, bases));
-        store(source->weight + t * TILE, before(frames, t, inverse));
-    }
-}
-
 INLINE void bases_step(const State *s, Work *work, int n, int bin, const int bases) {
     Source source;
     vec above[MAX_BASES], below[MAX_BASES];
     int half = s->frames * TILE / 2;
     load_source(&source, s, work, n, bin, bases);
+    clear_beyond(s, source.weight);
     for (int k = 0; k < bases; k++) above[k] = below[k] = splat(1e-30f);
     FOR_FRAMES(t, 0, s->frames) {
         fetch(source.next_re + half + t * (TILE / 2));
@@ -97,12 +90,12 @@ INLINE void sums_step(const State *s, Work *work, int n, int bin, const int base
     for (int k = 0; k < bases; k += 2)
         UNROLLED for (int i = 0; i < 4; i++)
             pair[k / 2][i] = spread(source.basis[k], source.basis[k + (k + 1 < bases)], i, 1);
-    /* Amid the sums, a true division would stall the processor, so it gets a loop of its own. */
-    if (AT_ONCE == 1) invert_variances(&source, s->frames, bases);
+    /* Variances are taken two steps ahead and inverted one ahead, or the sums would wait for them. */
+    vec next = rough_inverse(variance(&source, 0, bases)), ahead = variance(&source, AT_ONCE, bases);
     FOR_FRAMES(t, 0, s->frames) {
+        vec inverse = next;
+        next = rough_inverse(ahead), ahead = variance(&source, t + 2 * AT_ONCE, bases);
         fetch(source.next_im + t * TILE);
-        vec inverse = AT_ONCE == 1 ? load(source.weight + t * TILE)
-                                   : rough_inverse(variance(&source, t, bases));
         vec excess = load(source.power + t * TILE) * inverse * inverse, terms[4];
         UNROLLED for (int i = 0; i < 4; i++) terms[i] = spread(excess, inverse, i, 0);
         for (int k = 0; k < pairs_of(bases); k++, sums += LANES) {
@@ -149,14 +142,13 @@ INLINE void weights_step(const State *s, Work *work, int n, int bin, const float
                          float share, const int bases) {
     Source source;
     load_source(&source, s, work, n, bin, bases);
-    if (!profile) {
-        invert_variances(&source, s->frames, bases);
-        return;
+    if (profile) FOR_FRAMES(t, 0, s->frames) {
+        vec course = source.mean * per_frame(profile + n * s->capacity + t, 1);
+        store(source.weight + t * TILE, rough_inverse(share * variance(&source, t, bases) + course));
     }
-    profile += n * s->capacity;
-    FOR_FRAMES(t, 0, s->frames) {
-        vec r = share * variance(&source, t, bases) + source.mean * per_frame(profile + t, 1);
-        store(source.weight + t * TILE, rough_inverse(r));
+    else FOR_FRAMES(t, 0, s->frames) {
+        fetch(source.next_re + t * (TILE / 2));
+        store(source.weight + t * TILE, rough_inverse(variance(&source, t, bases)));
     }
 }
 

@@ -46,7 +46,6 @@ INLINE vec load_bins(const float *from) { return load(from); }
 INLINE void store_bins(float *to, vec x) { store(to, x); }
 INLINE vec per_frame(const float *value, int apart) { return splat(*value); }
 INLINE vec over_frames(vec x) { return x; }
-INLINE vec before(int end, int t, vec x) { return x; }
 #else
 INLINE vec load_bins(const float *from) { return _mm512_broadcast_f32x8(_mm256_loadu_ps(from)); }
 INLINE void store_bins(float *to, vec x) { _mm256_storeu_ps(to, _mm512_castps512_ps256(x)); }
@@ -55,11 +54,12 @@ INLINE vec per_frame(const float *value, int apart) {
 }
 /* The sum of the vector's frames. */
 INLINE vec over_frames(vec x) { return x + shuffle(x, x, lane_numbers() ^ TILE); }
-/* x, from frame t on, with zeros for a frame that is not before the end. */
-INLINE vec before(int end, int t, vec x) {
-    return __builtin_expect(t + 1 < end, 1) ? x : (vec)_mm512_maskz_mov_ps(0x00ff, x);
-}
 #endif
+
+/* The last vector of a row may reach beyond the last frame. This makes it count for nothing. */
+INLINE void clear_beyond(const State *s, float *row) {
+    if (s->frames % AT_ONCE) store_bins(row + s->frames * TILE, splat(0));
+}
 
 INLINE float *row_of(const State *s, float *rows, size_t row) {
     return rows + row * s->capacity * TILE;
