@@ -172,7 +172,9 @@ class BuildNative(build_ext):
             return
         module.define_macros.append(("SIMD_DISPATCH", None))
         module.extra_objects = self.compile_headers([kernels], kernels, "avx2", WIDE_FLAGS)
-        widest = [h for h in headers_of(kernels) if re.search("^KERNEL16", h.read_text("utf-8"), re.M)]
+        widest = [
+            h for h in headers_of(kernels) if re.search("^KERNEL16", h.read_text("utf-8"), re.M)
+        ]
         if widest:
             module.extra_objects += self.compile_headers(widest, kernels, "avx512", WIDEST_FLAGS)
 

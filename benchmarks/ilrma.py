@@ -4,8 +4,8 @@
     python -m benchmarks.ilrma
     STREAMSEP_SIMD=avx2 python -m benchmarks.ilrma --channels 2
 
-One iteration is timed on 30 s of a busy signal at 16 kHz, with 4 bases. Each run times ours and then
-the peer, and the table has the medians of the runs.
+One iteration is timed on 30 s of a busy signal at 16 kHz, with 4 bases. Each run times ours and
+then the peer, and the table has the medians of the runs.
 """
 
 import argparse

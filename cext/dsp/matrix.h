@@ -23,7 +23,7 @@ typedef Row Matrix[MAX_ORDER];
     default: function(__VA_ARGS__, n);          \
     }
 
-/* The same with n a constant from 1 to MAX_ORDER, for short functions: each is compiled eight times. */
+/* The same with every n a constant. The function is compiled eight times, so it must be short. */
 #define WITH_EVERY_ORDER(n, function, ...)      \
     switch (n) {                                \
     case 1: function(__VA_ARGS__, 1); break;    \

@@ -52,7 +52,7 @@ cdef class GuidedIlrma:
         self.slow = Recollection(memory.floats(12 * bins), memory.floats(8 * bins), 0, 0)
         self.quick = Recollection(memory.floats(12 * bins), memory.floats(8 * bins), 0, 0)
         plain = self.slow.covariances + 8 * bins
-        self.estimate = Estimate(2, 1, RUMBLE_BINS, bins, plain, memory.floats(8 * bins), NULL)
+        self.estimate = Estimate(2, 1, RUMBLE_BINS, bins, plain, self.slow.response, NULL)
 
     cdef void restart(self) noexcept nogil:
         self.slow.age_s = self.quick.age_s = self.slow.missed = self.quick.missed = 0
@@ -60,8 +60,7 @@ cdef class GuidedIlrma:
         memset(self.quick.covariances, 0, 12 * self.estimate.bins * sizeof(float))
 
     cdef bint update(self, float memory_s, bint follow) noexcept nogil:
-        """One job. False if it was silent. The estimate's response is doubled, so that a renderer
-        which passes all where it knows nothing is at half of each ear there, once halved."""
+        """One job. False if it was silent."""
         cdef int bins = self.estimate.bins
         if not self.take_frames():
             return False
@@ -73,7 +72,6 @@ cdef class GuidedIlrma:
             self.slow.age_s, self.slow.missed = self.quick.age_s, self.quick.missed
         self.solve(&self.quick)
         self.solve(&self.slow)
-        combine(<float*>self.estimate.responses, 0, self.slow.response, 2, 8 * bins)
         return True
 
     cdef bint take_frames(self) noexcept nogil:

@@ -88,7 +88,7 @@ cdef class GuidedFocus(Node):
         self.delay = self.period // 2
         self.ilrma = GuidedIlrma(self.rate, window, batch, tuning)
         self.fit_steps, self.settled_s = tuning["guided_fit_steps"], tuning["settled_memory_s"]
-        self.bank = FilterBank(self.rate, 2, 1, 2, len(window), self.lookahead, hop, tuning)
+        self.bank = FilterBank(self.rate, 2, 1, 2, len(window), self.lookahead, hop, 0.5, tuning)
         band = TAIL_MARGIN * tuning["guided_top_hz"] / (self.rate / 2)
         self.bank.convolver.narrow_tail(self.lookahead + hop, band)
         # The learner copies its sound out of these itself, and has two periods to begin.
@@ -139,14 +139,11 @@ cdef class GuidedFocus(Node):
         self.measure()
 
     cdef void filter_hop(self) noexcept nogil:
-        cdef int ear, i, hop = self.hops.hop
-        cdef float** passed = self.guide.incoming + 2
-        self.bank.convolver.step(self.hops.gathered, passed)
+        cdef int ear, hop = self.hops.hop
+        self.bank.convolver.step(self.hops.gathered, self.guide.incoming + 2)
         for ear in range(2):
             push_block(&self.heard[ear], self.hops.gathered[ear], hop)
             copy_recent(self.guide.incoming[ear], &self.heard[ear], hop, self.lookahead)
-            for i in range(hop):
-                passed[ear][i] /= 2  # see GuidedIlrma.update
 
     cdef void instruct_guide(self) noexcept nogil:
         if self.aim.degrees != self.steered_deg or self.aim.width_deg != self.steered_width_deg:

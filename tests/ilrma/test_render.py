@@ -62,7 +62,7 @@ def test_a_reset_convolver_is_silent_even_in_a_crossfade(handles):
 
 
 def filter_bank(mics, sources, images, hop=16):
-    return FilterBank(16000, mics, sources, images, 2 * BINS, LOOKAHEAD, hop, tuning())
+    return FilterBank(16000, mics, sources, images, 2 * BINS, LOOKAHEAD, hop, 1 / sources, tuning())
 
 
 @pytest.mark.parametrize("with_responses", [True, False])

@@ -84,7 +84,8 @@ INLINE void match_shares(vec match[MAX_ORDER][MAX_ORDER], const State *s, Work *
 INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, int mics) {
     vec match[MAX_ORDER][MAX_ORDER], scale = 1 / total_power(s, bin);
     int frames = s->frames;
-    FOR_ENTRIES(n, k, mics) match[n][k] = cues->pull[k] * load(s->mean + n * s->stride + bin) * scale;
+    FOR_ENTRIES(n, k, mics)
+        match[n][k] = cues->pull[k] * load(s->mean + n * s->stride + bin) * scale;
     if (cues->expected)
         match_directions(match, s, bin, cues->expected, cues->strength, cues->blur, mics);
     WITH_EVERY_ORDER(mics, match_shares, match, s, work, bin, cues->reference)
@@ -94,8 +95,9 @@ INLINE void realign_step(const State *s, Work *work, int bin, const Cues *cues, 
                 ivec crossed = match[a][b] + match[b][a] > match[a][a] + match[b][b];
                 if (!any(crossed)) continue;
                 exchange_rows(s, bin, a, b, crossed);
+                float *one = row_of(s, work->power, a), *other = row_of(s, work->power, b);
                 for (int i = bin % TILE; i < frames * TILE; i += TILE)
-                    swap_planes(row_of(s, work->power, a) + i, row_of(s, work->power, b) + i, crossed);
+                    swap_planes(one + i, other + i, crossed);
                 for (int k = 0; k < mics; k++)
                     swap_planes((float *)&match[a][k], (float *)&match[b][k], crossed);
             }

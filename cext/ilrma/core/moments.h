@@ -5,7 +5,7 @@
 INLINE int frames_in_cache(const State *s) { return 16 * (16 / s->mics); }
 INLINE int earlier(int a, int b) { return a < b ? a : b; }
 
-/* A row of W whose first entry is real, on frames `first` to `end`. Returns the sum of the powers. */
+/* A row of W whose first entry is real, on frames `first` to `end`. Returns the powers' sum. */
 INLINE vec row_power(const State *s, const Row row, int bin, float *power, int first, int end,
                      const int mics) {
     Row w; /* a copy, which can stay in registers */
@@ -28,7 +28,8 @@ INLINE vec row_power(const State *s, const Row row, int bin, float *power, int f
 /* A row's phase does not show in its power, and without it the row takes less work. */
 INLINE void make_first_real(Row w, const int mics) {
     vec power = cpower(w[0]);
-    cvec turn = cchoose(power > 1e-30f, cscale(conjugate(w[0]), 1 / vsqrt(power)), (cvec){splat(1)});
+    cvec turn = cscale(conjugate(w[0]), 1 / vsqrt(power));
+    turn = cchoose(power > 1e-30f, turn, (cvec){splat(1)});
     for (int m = 0; m < mics; m++) w[m] = ctimes(w[m], turn);
 }
 

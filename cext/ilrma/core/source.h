@@ -90,8 +90,9 @@ INLINE void sums_step(const State *s, Work *work, int n, int bin, const int base
     for (int k = 0; k < bases; k += 2)
         UNROLLED for (int i = 0; i < 4; i++)
             pair[k / 2][i] = spread(source.basis[k], source.basis[k + (k + 1 < bases)], i, 1);
-    /* Variances are taken two steps ahead and inverted one ahead, or the sums would wait for them. */
-    vec next = rough_inverse(variance(&source, 0, bases)), ahead = variance(&source, AT_ONCE, bases);
+    /* Variances are taken two steps ahead and inverted one ahead, or the sums would wait. */
+    vec next = rough_inverse(variance(&source, 0, bases));
+    vec ahead = variance(&source, AT_ONCE, bases);
     FOR_FRAMES(t, 0, s->frames) {
         vec inverse = next;
         next = rough_inverse(ahead), ahead = variance(&source, t + 2 * AT_ONCE, bases);
@@ -142,13 +143,17 @@ INLINE void weights_step(const State *s, Work *work, int n, int bin, const float
                          float share, const int bases) {
     Source source;
     load_source(&source, s, work, n, bin, bases);
-    if (profile) FOR_FRAMES(t, 0, s->frames) {
-        vec course = source.mean * per_frame(profile + n * s->capacity + t, 1);
-        store(source.weight + t * TILE, rough_inverse(share * variance(&source, t, bases) + course));
+    if (!profile) {
+        FOR_FRAMES(t, 0, s->frames) {
+            fetch(source.next_re + t * (TILE / 2));
+            store(source.weight + t * TILE, rough_inverse(variance(&source, t, bases)));
+        }
+        return;
     }
-    else FOR_FRAMES(t, 0, s->frames) {
-        fetch(source.next_re + t * (TILE / 2));
-        store(source.weight + t * TILE, rough_inverse(variance(&source, t, bases)));
+    profile += n * s->capacity;
+    FOR_FRAMES(t, 0, s->frames) {
+        vec r = share * variance(&source, t, bases) + source.mean * per_frame(profile + t, 1);
+        store(source.weight + t * TILE, rough_inverse(r));
     }
 }
 

@@ -58,9 +58,9 @@ INLINE void projection_step(const State *s, Work *work, int bin, const int mics)
     store_demixer(s, bin, w, mics);
 }
 
-/* Iterative projection: w_n = (W U_n)^-1 e_n. It is there for comparison, so not tuned to each order. */
+/* Iterative projection: w_n = (W U_n)^-1 e_n. */
 KERNEL(void, project_rows, (const State *s, Work *work, int tile)) {
-    FOR_LANES(lane) projection_step(s, work, tile * TILE + lane, s->mics);
+    FOR_LANES(lane) WITH_ORDER(s->mics, projection_step, s, work, tile * TILE + lane)
 }
 
 /* A covariance as two rows of W see it, [[p, c], [c^*, q]], scaled to a trace of one. */

@@ -12,18 +12,19 @@ cdef class FilterBank:
     """Output [source][image] is a source as heard at one of the first `images` microphones.
 
     Estimates come from frames of `size`. The filters reach half of that into the past and
-    `lookahead` into the future, and are applied `hop` samples at a time.
+    `lookahead` into the future, and are applied `hop` samples at a time. Where nothing is known, an
+    output gets that `part` of its microphone.
     """
 
     def __init__(
         self, double rate, int mics, int sources, int images, int size, int lookahead, int hop,
-        tuning,
+        float part, tuning,
     ):
         cdef RenderTuning values = tuning
         cdef int taps = min(size, lookahead + size // 2), outputs = sources * images
         self.memory, self.latency = Memory(), lookahead + hop - 1
         self.mics, self.sources, self.images, self.outputs = mics, sources, images, outputs
-        self.fit = Fit(mics, sources, images, size, taps, lookahead, values.spare_weight)
+        self.fit = Fit(mics, sources, images, size, taps, lookahead, values.spare_weight, part)
         self.filters = self.memory.rows(outputs, mics * self.fit.taps)
         fade = round(values.fade_ms * rate / 1000)
         self.convolver = Convolver(mics, outputs, self.fit.taps, hop, fade)
@@ -42,7 +43,7 @@ cdef class FilterBank:
         self.publish()
 
     cdef void pass_through(self) noexcept nogil:
-        """Filters that give every source an equal part of the microphone."""
+        """Filters that give every output its part of the microphone."""
         cdef int output
         for output in range(self.outputs):
             self.fit.pass_through(self.filters[output], output)

@@ -18,7 +18,8 @@ typedef struct {
 } Problem;
 
 INLINE void store_row(float *planes, size_t stride, const Row row, int n) {
-    for (int m = 0; m < n; m++) cstore(planes + 2 * m * stride, planes + (2 * m + 1) * stride, row[m]);
+    for (int m = 0; m < n; m++)
+        cstore(planes + 2 * m * stride, planes + (2 * m + 1) * stride, row[m]);
 }
 
 /* Entry m of G. */
@@ -65,7 +66,8 @@ INLINE void invert_step(const Problem *p, const Estimate *e, int bin, const int 
 /* Q and its inverse, which all outputs share. */
 KERNEL(void, pose_matrices, (const Problem *p, const Estimate *e)) {
     sum_covariances(p, e);
-    for (int bin = 0; bin < (int)p->stride; bin += LANES) WITH_ORDER(p->mics, invert_step, p, e, bin)
+    for (int bin = 0; bin < (int)p->stride; bin += LANES)
+        WITH_ORDER(p->mics, invert_step, p, e, bin)
 }
 
 /* G R for the wanted source. */
@@ -77,7 +79,8 @@ INLINE void wanted_product(Row target, const Problem *p, const Estimate *e, int 
         /* The covariances were told apart by levels at one microphone. At another, what they have
          * of each other can be most of a source, so there G is wanted for all sound. */
         times_hermitian(target, g, p->q + matrix_at(bin, mics), mics);
-        for (int m = 0; m < mics; m++) target[m] = cminus(target[m], cscale(g[m], load(p->prior + bin)));
+        vec prior = load(p->prior + bin);
+        for (int m = 0; m < mics; m++) target[m] = cminus(target[m], cscale(g[m], prior));
         return;
     }
     Matrix r;

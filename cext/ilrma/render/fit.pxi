@@ -15,12 +15,7 @@ from libc.string cimport memcpy, memset
 
 from streamsep._native.dsp.fft cimport Fft
 from streamsep._native.dsp.memory cimport Memory, padded
-from streamsep._native.ilrma.estimate cimport (
-    OWN_MICROPHONES,
-    Estimate,
-    covariance_of,
-    microphone_of,
-)
+from streamsep._native.ilrma.estimate cimport Estimate, covariance_of, microphone_of
 from streamsep._native.ilrma.vectors cimport combine, dot
 
 import numpy as np
@@ -48,15 +43,14 @@ cdef class Fit:
 
     def __init__(
         self, int mics, int sources, int images, int size, int taps, int lookahead,
-        float spare_weight,
+        float spare_weight, float part,
     ):
         cdef Memory memory = Memory()
         cdef Problem* p = <Problem*>memory.zeros(sizeof(Problem))
         self.memory, self.fft, self.problem = memory, Fft(size), p
         self.mics, self.taps, self.lookahead = mics, padded(taps), lookahead
         p.mics, p.sources, p.images, p.stride = mics, sources, images, padded(self.fft.bins)
-        p.spare_weight = spare_weight
-        self.refer_to(0)
+        p.spare_weight, p.part = spare_weight, part
         p.q, p.inverse = memory.floats(mics**2 * p.stride), memory.floats(mics**2 * p.stride)
         p.prior, p.scale = memory.floats(p.stride), memory.floats(p.stride)
         phase = -2 * np.pi * np.arange(p.stride) * lookahead / size
@@ -69,8 +63,7 @@ cdef class Fit:
 
     cdef void refer_to(self, int reference) noexcept nogil:
         """Choose the outputs' microphones. At first they are the first."""
-        cdef Problem* p = <Problem*>self.problem
-        p.reference, p.part = reference, 1 if reference == OWN_MICROPHONES else 1.0 / p.sources
+        (<Problem*>self.problem).reference = reference
 
     cdef void pass_through(self, float* h, int output) noexcept nogil:
         """The taps that give an output its part of its microphone."""

@@ -13,8 +13,10 @@ cdef class MaskedFilterBank(FilterBank):
         self, double rate, int inputs, int mics, int sources, int images, int size, int lookahead,
         int hop, tuning, int reference,
     ):
-        super().__init__(rate, mics, sources, images, size, lookahead, hop, tuning)
-        self.mask = ResidualMask(rate, sources, images, hop, tuning, reference == OWN_MICROPHONES)
+        cdef bint own = reference == OWN_MICROPHONES
+        part = 1 if own else 1.0 / sources
+        super().__init__(rate, mics, sources, images, size, lookahead, hop, part, tuning)
+        self.mask = ResidualMask(rate, sources, images, hop, tuning, own)
         self.unfiltered = new_lines(self.memory, inputs, lookahead + hop)
         self.leaving = self.memory.floats(hop)
         self.fade = self.faded = round(tuning["fade_ms"] * rate / 1000)

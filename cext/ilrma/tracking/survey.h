@@ -9,7 +9,8 @@ KERNEL(void, passed_powers, (const State *s, const float *r, int first, int end,
         Matrix w;
         float planes[MAX_ORDER * MAX_ORDER * TILE];
         load_matrix(w, s->w + bin, s->stride, mics);
-        for (int i = 0; i < mics * mics; i++) store(planes + i * TILE, load(r + i * s->stride + bin));
+        for (int i = 0; i < mics * mics; i++)
+            store(planes + i * TILE, load(r + i * s->stride + bin));
         for (int n = 0; n < mics; n++) sums[n] += vmax(quadratic(w[n], planes, mics), splat(0));
     }
     for (int n = 0; n < mics; n++) passed[n] = vsum(sums[n]);
