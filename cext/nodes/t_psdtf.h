@@ -90,8 +90,10 @@ INLINE void sum_traces(float *sums, int count, const Frame *frame) {
     nmf_mix(frame->traces, (Weights){frame->matrices.rows, ENTRIES, 1}, frame->entries, 0);
     memset(sums, 0, count * sizeof(float));
     for (int band = 0; band < frame->bands; band++, sums += 2 * BAND)
-        for (int u = 0; u < frame->traces.bins; u += LANES)
-            store(sums + u, load(sums + u) + vmax(load(nmf_row(frame->traces, band) + u), splat(0)));
+        for (int u = 0; u < frame->traces.bins; u += LANES) {
+            vec trace = load(nmf_row(frame->traces, band) + u);
+            store(sums + u, load(sums + u) + vmax(trace, splat(0)));
+        }
 }
 
 /* Takes the frame in, and sets its floor to this share of its mean power. */
