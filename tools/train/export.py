@@ -17,21 +17,17 @@ def save_guide(network: Guide, name: str, path: Path, steps: int) -> None:
 
 
 def arrays_of(network: Guide) -> dict[str, NDArray[np.float16]]:
-    """Weights are rounded as the kernel holds them, so that the file is what runs."""
     tune, gather, scatter = network.tune, network.gather, network.scatter
 
     def by_channel(rows: Tensor) -> Tensor:
         """From [band][channel] to [channel][band]."""
         return rows.unflatten(0, (network.bands, -1)).transpose(0, 1).flatten(0, 1)
 
-    dense = {
+    layers = {
         "tune": (by_channel(tune.weight), by_channel(tune.bias)),
         "gather": (by_channel(gather.weight.T).T, gather.bias),
         "whole": _joined(network.whole),
         "scatter": (by_channel(scatter.weight), by_channel(scatter.bias)),
-    }
-    layers = {
-        **{layer: (weights.bfloat16(), bias) for layer, (weights, bias) in dense.items()},
         "embed": (network.embed.weight, torch.zeros(network.embed.out_features)),
         "squeeze": (network.squeeze.weight, network.squeeze.bias),
         "narrow": _joined(network.narrow),
