@@ -46,9 +46,9 @@ class VirtualMic:
         if like.system == "PulseAudio" and not self._by_pactl:
             raise Failure("--virtual-mic needs pactl; Debian's package pulseaudio-utils has it")
         taken = any(device.name == f"{_NAME}_out" for device in served)
-        self._label = f"{_NAME}-{os.getpid()}" if taken else _NAME
-        self.name = f"{self._label}_mic"
-        self.sink = _stereo_sink(like, f"{self._label}_out", f"{self._label}-output")
+        label = f"{_NAME}-{os.getpid()}" if taken else _NAME
+        self.name, self.description = f"{label}_mic", f"{label}-microphone"
+        self.sink = _stereo_sink(like, f"{label}_out", f"{label}-output")
         self._mark = f"{_NAME}.run={secrets.token_hex(8)}"
         self._script = _start(_UNLOAD, self._mark) if self._by_pactl else None
 
@@ -87,7 +87,7 @@ class VirtualMic:
             output_of(
                 *("pactl", "load-module", "module-remap-source"),
                 f"source_name={self.name} master={self.sink.name}.monitor",
-                f"source_properties='device.description={self._label}-microphone {self._mark}'",
+                f"source_properties='device.description={self.description} {self._mark}'",
             )
 
     def _loop_back(self) -> None:
@@ -95,7 +95,7 @@ class VirtualMic:
         self._script = _start(
             _LOOP_BACK,
             _node("Audio/Sink", self.sink.name, str(self.sink)),
-            _node("Audio/Source", self.name, f"{self._label}-microphone"),
+            _node("Audio/Source", self.name, self.description),
         )
 
 

@@ -103,7 +103,8 @@ class Run:
 
             self._opened.callback(OscServer(*self._osc_sockets, self.player, self.report).close)
         if self._virtual_mic:
-            self.report(f"other programs can now record from '{self._virtual_mic.name}'")
+            name, shown = self._virtual_mic.name, self._virtual_mic.description
+            self.report(f"other programs can now record from '{name}', shown in menus as '{shown}'")
 
     def report(self, notice: str) -> None:
         self.notices.put(notice)
