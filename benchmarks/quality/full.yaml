@@ -275,6 +275,7 @@ table:  # two people at a table with two microphones on it: nobody sits still, a
 
 podcast:  # each person has a microphone of their own, and spills into the others'
   render: podcast
+  peer: gain-sharing
   score: close
   seconds: 30
   scenes:

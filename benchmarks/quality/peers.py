@@ -1,4 +1,4 @@
-"""Runs another project's separator or denoiser on a file, aligned with the input.
+"""Runs a peer's separator or denoiser on a file, aligned with the input.
 
 Settings are each package's defaults, except where a comment says otherwise. docs/quality.md says
 what to install.
@@ -13,25 +13,61 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from scipy import signal
+from scipy import optimize, signal
 
 from benchmarks.quality.audio import Audio
 
 FULL_SCALE = 32768
+BLIND_WINDOW_S, ITERATIONS = 0.256, 100  # on the whole file
+# The best of a few tries on the suite `podcast`.
+OWN_WINDOW_S = 0.512
+MIXER_WINDOW_S, MIXER_MEMORY, MIXER_EXPONENT = 0.032, 0.7, 4
 
+Spectra = np.ndarray  # frames by bins by channels
 Peer = Callable[[Audio, int], Audio]  # frames by channels, and their rate
 
 
+def _in_spectra(
+    process: Callable[[Spectra], Spectra], audio: Audio, rate: int, window_s: float
+) -> Audio:
+    """With a Hann window, and a hop of a quarter of it."""
+    size = round(window_s * rate)
+    stft = signal.ShortTimeFFT(signal.get_window("hann", size), size // 4, rate)
+    parts = process(stft.stft(audio.T).transpose(2, 1, 0))
+    return stft.istft(parts.transpose(2, 1, 0), k1=len(audio)).T
+
+
 def pyroomacoustics(method: str, audio: Audio, rate: int, **options: int) -> Audio:
-    """On the whole file: a Hann window of 256 ms, a hop of 64 ms, and 100 iterations."""
     from pyroomacoustics import bss
 
-    size = round(0.256 * rate)
-    stft = signal.ShortTimeFFT(signal.get_window("hann", size), size // 4, rate)
     np.random.seed(0)
-    mix = stft.stft(audio.T).transpose(2, 1, 0)
-    parts = getattr(bss, method)(mix, n_iter=100, proj_back=True, **options)
-    return stft.istft(parts.transpose(2, 1, 0), k1=len(audio)).T
+    separate = partial(getattr(bss, method), n_iter=ITERATIONS, proj_back=True, **options)
+    return _in_spectra(separate, audio, rate, BLIND_WINDOW_S)
+
+
+def auxiva_at_own_microphones(audio: Audio, rate: int) -> Audio:
+    """Output k is the source that microphone k hears best, as it is heard there."""
+    from pyroomacoustics import bss
+
+    def separate(mix: Spectra) -> Spectra:
+        parts, demixer = bss.auxiva(mix, n_iter=ITERATIONS, proj_back=False, return_filters=True)
+        paths = np.linalg.inv(demixer)  # bins by microphones by sources
+        heard = np.einsum("fms,tfs->ms", abs(paths) ** 2, abs(parts) ** 2)
+        mics, sources = optimize.linear_sum_assignment(np.log(heard), maximize=True)
+        return parts[..., sources] * paths[:, mics, sources]
+
+    return _in_spectra(separate, audio, rate, OWN_WINDOW_S)
+
+
+def gain_sharing(audio: Audio, rate: int) -> Audio:
+    """An automatic mixer in each bin: the louder a microphone has lately been, the more it gets."""
+
+    def share(mix: Spectra) -> Spectra:
+        power = signal.lfilter([1], [1, -MIXER_MEMORY], abs(mix) ** 2, axis=0) + 1e-20
+        claims = power**MIXER_EXPONENT
+        return mix * claims / claims.sum(axis=2, keepdims=True)
+
+    return _in_spectra(share, audio, rate, MIXER_WINDOW_S)
 
 
 def rnnoise_state() -> Callable[[np.ndarray], np.ndarray]:
@@ -118,6 +154,8 @@ def _on_each_channel(denoise: Callable[[Audio], Audio], own_rate: int) -> Peer:
 
 PEERS: dict[str, Peer] = {
     "auxiva": partial(pyroomacoustics, "auxiva"),
+    "auxiva-own": auxiva_at_own_microphones,
+    "gain-sharing": gain_sharing,
     "ilrma": partial(pyroomacoustics, "ilrma", n_components=2),
     "ilrma-10": partial(pyroomacoustics, "ilrma", n_components=10),
     "rnnoise": _on_each_channel(rnnoise, 48000),
