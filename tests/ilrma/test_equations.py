@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal.windows import chebwin
 
+from streamsep._native.dsp.memory import simd_path
 from streamsep._native.ilrma.core import WholeFile
 from streamsep.offline.ilrma import iterate
 from tests.reference import ilrma as reference
@@ -90,6 +91,7 @@ def test_the_objective_never_rises(mics, bases, pairwise, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(simd_path() == "portable", reason="this is the narrowest build")
 @pytest.mark.parametrize("build", ["portable", "avx2"])
 def test_the_narrower_builds_obey_the_same_equations(build):
     command = [sys.executable, "-m", "pytest", f"{__file__}::test_an_iteration"]
