@@ -1,13 +1,13 @@
-"""What share of one core does the whole process of `run` take, live under JACK at 48 kHz?
+"""What share of one core does the whole process of `run` take, live at 48 kHz?
 
-    python -m benchmarks.live_cpu [--seconds 60] [--skip 0] [--period 256] [PRESET...]
+    python -m benchmarks.live_cpu [--seconds 60] [--skip 0] [--period 256] [--pipewire] [PRESET...]
 
-Another JACK client plays a busy signal into the run, whose processor time is counted from the first
-sound on. A minute covers the learners' start and one round of the microphone check. Unlike
-`streamsep bench`, this counts waking up, and caches that have gone cold meanwhile.
+Another client of a JACK server, or of PipeWire, plays a busy signal into the run, whose processor
+time is counted from the first sound on. A minute covers the learners' start and one round of the
+microphone check. Unlike `streamsep bench`, this counts waking up, and caches that have gone cold.
 
-The real-time threads are JACK's, which run the callback and receive MIDI. The main thread prints,
-or draws the dashboard. The others learn and keep watch. It needs Linux and real-time priority.
+The real-time threads run the callback and receive MIDI. The main thread prints, or draws the
+dashboard. The others learn and keep watch. It needs Linux and real-time priority.
 """
 
 import argparse
@@ -15,9 +15,11 @@ import os
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +29,7 @@ from streamsep.cli.output import print_table
 from streamsep.files.writing import create_audio
 from streamsep.offline.timing import busy_signal
 from streamsep.preset.description import read_preset
+from tests.live.desktops import PipeWire
 from tests.live.servers import RATE, Jack
 from tests.live.terminal import Terminal
 
@@ -35,6 +38,32 @@ THREADS = ("real-time", "main", "others")
 SIGNAL_S, LESSON_S = 20, 5
 
 Audio = NDArray[np.float32]
+
+
+class Server(NamedTuple):
+    env: dict[str, str]
+    devices: list[str]  # as options of the run
+    play: Callable[[Audio], object]  # into the run; it returns at the end
+
+
+@contextmanager
+def jack(folder: str, period: int) -> Iterator[Server]:
+    with closing(Jack(folder)) as server:
+        server.start(RATE, period, mode="--realtime")
+        yield Server(server.env, [], server.play)
+
+
+@contextmanager
+def pipewire() -> Iterator[Server]:
+    def play(audio: Audio) -> None:
+        with server.playing("microphones", sound=audio):
+            time.sleep(len(audio) / RATE)
+
+    with closing(PipeWire()) as server:
+        server.start()
+        server.plug_in("microphones")
+        server.plug_in("headphones")
+        yield Server(server.env, ["--input=microphones.monitor", "--output=headphones"], play)
 
 
 def usage(process: int) -> Counter[str]:
@@ -72,14 +101,15 @@ def command(preset: str, signal: Audio, folder: Path, options: argparse.Namespac
     return arguments + ["--midi=virtual"] * options.midi + ["--no-ui"] * (not options.dashboard)
 
 
-def measure(preset: str, jack: Jack, folder: Path, options: argparse.Namespace) -> list[str]:
+def measure(preset: str, server: Server, folder: Path, options: argparse.Namespace) -> list[str]:
     signal = busy_signal(RATE, max(2, read_preset(preset).inputs[0]), SIGNAL_S * RATE)
     frames = round((options.skip + options.seconds) * RATE)
     played = np.resize(signal, (frames, signal.shape[1]))
-    arguments, size = command(preset, signal, folder, options), options.dashboard or (80, 24)
-    with closing(Terminal(arguments, jack.env, folder, size)) as run, ThreadPoolExecutor() as pool:
+    arguments = [*command(preset, signal, folder, options), *server.devices]
+    terminal = Terminal(arguments, server.env, folder, options.dashboard or (80, 24))
+    with closing(terminal) as run, ThreadPoolExecutor() as pool:
         run.shows("ms algorithm")
-        playing = pool.submit(lambda: options.file or jack.play(played))
+        playing = pool.submit(lambda: options.file or server.play(played))
         time.sleep(options.skip)
         before = usage(run.process.pid)
         time.sleep(options.seconds)
@@ -95,14 +125,18 @@ def main() -> None:
     parser.add_argument("presets", nargs="*", default=PRESETS)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--skip", type=float, default=0, help="seconds that pass uncounted")
-    parser.add_argument("--period", type=int, default=256)
-    parser.add_argument("--file", action="store_true", help="the run plays the signal itself")
+    parser.add_argument("--period", type=int, default=256, help="JACK's")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--pipewire", action="store_true", help="in place of JACK")
+    source.add_argument("--file", action="store_true", help="the run plays the signal itself")
     parser.add_argument("--midi", action="store_true", help="with an idle MIDI input")
     parser.add_argument("--dashboard", type=int, nargs=2, metavar=("COLUMNS", "LINES"))
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, closing(Jack(folder)) as jack:
-        jack.start(RATE, options.period, mode="--realtime")
-        rows = [measure(preset, jack, Path(folder), options) for preset in options.presets]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        pipewire() if options.pipewire else jack(folder, options.period) as server,
+    ):
+        rows = [measure(preset, server, Path(folder), options) for preset in options.presets]
     print_table([("preset", "whole process", *THREADS, "their wake-ups a second"), *rows])
 
 
