@@ -57,7 +57,7 @@ help:  ## list these targets
 sanitize: asan tsan  ## both of the next two
 
 asan: build  ## the tests of the compiled code, under AddressSanitizer and UBSan
-	tools/sanitized address,undefined -k "not allocates_or_locks" \
+	tools/sanitized address,undefined --numprocesses=auto -k "not allocates_or_locks" \
 		tests/dsp tests/engine tests/nodes tests/guide tests/ilrma tests/hosting \
 		tests/test_processor.py
 
