@@ -2,6 +2,7 @@
 
     pip install pyroomacoustics ssspy
     python -m benchmarks.ilrma
+    python -m benchmarks.ilrma --peers pyroomacoustics ssspy    (10 GB and a quarter of an hour)
     STREAMSEP_SIMD=avx2 python -m benchmarks.ilrma --channels 2
 
 One iteration is timed on 30 s of a busy signal at 16 kHz, with 4 bases. Each run times ours and
@@ -97,7 +98,7 @@ def iteration_row(mics: int, peers: list[str], runs: int) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--channels", type=int, nargs="+", default=[2, 3, 4, 8])
-    parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=["pyroomacoustics"])
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
     rows = [iteration_row(mics, options.peers, options.runs) for mics in options.channels]
