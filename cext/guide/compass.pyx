@@ -4,7 +4,7 @@ A sound's onset reaches the ears before its echoes do. So each frame in which ma
 agree on one delay between the ears, votes for that direction. Talkers are the peaks of the votes.
 """
 
-from libc.math cimport fabsf, sqrtf
+from libc.math cimport sqrtf
 from libc.string cimport memset
 
 from streamsep._native.dsp.memory cimport Memory
@@ -71,7 +71,7 @@ cdef class Compass:
         vote *= min(1, rising / ENOUGH_BINS)
         self.age_s = min(self.age_s + self.hop_s, MEMORY_S)
         for d in range(<int>DIRECTIONS):
-            scale = max(0, 1 - fabsf(d - best) / APART)
+            scale = max(0, 1 - <float>abs(d - best) / APART)
             self.votes[d] += self.hop_s / self.age_s * (scale * vote - self.votes[d])
         self.find_talkers()
 

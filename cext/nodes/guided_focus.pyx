@@ -150,7 +150,7 @@ cdef class GuidedFocus(Node):
             self.steered_deg, self.steered_width_deg = self.aim.degrees, self.aim.width_deg
             self.guide.steer(self.steered_deg, self.steered_width_deg)
         self.strength += self.hop_s / GLIDE_S * (self.mask[0] - self.strength)
-        if fabsf(self.mask[0] - self.strength) < ARRIVED:
+        if fabsf(<float>self.mask[0] - self.strength) < ARRIVED:
             self.strength = self.mask[0]
         self.guide.guided = min(1, self.strength / USUAL_MASK)
         self.guide.harder = max(0, self.strength - USUAL_MASK)
