@@ -99,10 +99,11 @@ def test_the_microphones_that_work_are_found_among_eight(on_eight, live):
     assert improvement(images[..., live[0]], mix[:, live[0] :], y, 5) > 7
 
 
-def test_a_spare_microphone_can_die_unheard(on_eight):
+@pytest.mark.parametrize(("from_s", "headroom"), [(4, 0), (0, 1)], ids=["dies", "clips"])
+def test_a_spare_microphone_can_fail_unheard(on_eight, from_s, headroom):
     mix = on_eight[0].copy()
-    usual = split(mix, "array", sources=2)
-    mix[4 * RATE :, 1] = 0
+    usual, limit = split(mix, "array", sources=2), headroom * mix.std()
+    mix[from_s * RATE :, 1] = mix[from_s * RATE :, 1].clip(-limit, limit)
     y = split(mix, "array", sources=2)
     assert min(si_sdr(usual[LATER, k], y[LATER, k]) for k in (0, 1)) > 20
 

@@ -32,7 +32,8 @@ cdef class Intake:
         cdef int mic
         self.clipped = False
         for mic in range(self.mics):
-            self.clipped |= is_clipped(audio[mic] + t * self.framer.hop, self.framer.size)
+            if self.microphones.in_use >> mic & 1:
+                self.clipped |= is_clipped(audio[mic] + t * self.framer.hop, self.framer.size)
             self.framer.analyse(audio[mic], t, self.re[mic], self.im[mic])
 
     cdef float assess(self) noexcept nogil:
@@ -60,10 +61,14 @@ cdef class Intake:
         return 1 / sqrtf((loudest + loudness[self.next]) / 2)
 
     cdef float measure(self, float* power) noexcept nogil:
-        """Enter the frame in `recent`. Gives each microphone's `power`, and returns their sum."""
+        """Enter the frame in `recent`. Gives each microphone's `power`, and returns their sum.
+
+        Spare microphones have no say in the loudness. They count in the bands, since they may be
+        the only ones that work.
+        """
         cdef int band, mic, f, bands = self.envelopes.low_bands
         cdef const int* edges = self.envelopes.edges
-        cdef float in_bin, in_band, at_mic, everything = 0
+        cdef float in_bin, in_band, at_mic, everything = 0, in_use = 0
         self.next = (self.next + 1) % self.remembered
         memset(power, 0, self.mics * sizeof(float))
         for band in range(bands):
@@ -77,7 +82,10 @@ cdef class Intake:
                 power[mic] += at_mic
             self.recent[band][self.next] = in_band
             everything += in_band
-        self.recent[bands][self.next] = everything / (self.mics * TILE * edges[bands])
+        for mic in range(self.mics):
+            if self.microphones.in_use >> mic & 1:
+                in_use += power[mic]
+        self.recent[bands][self.next] = in_use / (self.microphones.rows * TILE * edges[bands])
         return everything
 
     cdef int count_lively(self, float everything) noexcept nogil:
