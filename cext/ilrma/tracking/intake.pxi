@@ -31,9 +31,9 @@ cdef class Intake:
     cdef void analyse(self, float** audio, int t) noexcept nogil:
         cdef int mic
         self.clipped = False
+        for mic in self.microphones.chosen[:self.microphones.rows]:
+            self.clipped |= is_clipped(audio[mic] + t * self.framer.hop, self.framer.size)
         for mic in range(self.mics):
-            if self.microphones.in_use >> mic & 1:
-                self.clipped |= is_clipped(audio[mic] + t * self.framer.hop, self.framer.size)
             self.framer.analyse(audio[mic], t, self.re[mic], self.im[mic])
 
     cdef float assess(self) noexcept nogil:
@@ -82,9 +82,8 @@ cdef class Intake:
                 power[mic] += at_mic
             self.recent[band][self.next] = in_band
             everything += in_band
-        for mic in range(self.mics):
-            if self.microphones.in_use >> mic & 1:
-                in_use += power[mic]
+        for mic in self.microphones.chosen[:self.microphones.rows]:
+            in_use += power[mic]
         self.recent[bands][self.next] = in_use / (self.microphones.rows * TILE * edges[bands])
         return everything
 

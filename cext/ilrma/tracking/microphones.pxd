@@ -18,7 +18,6 @@ cdef class MicrophoneCheck:
     cdef int wanted  # as the reference,
     cdef int reference  # and the one that is: the first live one stands in for it
     cdef int[MAX_ORDER] chosen  # for use, in rising order
-    cdef int in_use  # a bit for each of those
     cdef int working  # a bit for each of those that is neither dead nor a copy of the reference
 
     cdef bint two_work(
@@ -27,5 +26,5 @@ cdef class MicrophoneCheck:
     cdef float rise(self, int mic) noexcept nogil
     cdef bint is_dead(self, int mic, float share, float most_rise, bint lively) noexcept nogil
     cdef void choose_reference(self) noexcept nogil
-    cdef void choose(self, int working) noexcept nogil
+    cdef int choose(self, int working) noexcept nogil
     cdef bint is_copy(self, float** re, float** im, int mic, float least) noexcept nogil

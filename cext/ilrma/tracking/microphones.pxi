@@ -49,8 +49,7 @@ cdef class MicrophoneCheck:
                 re, im, mic, NOTHING * (power[self.reference] + power[mic])
             ):
                 self.working |= 1 << mic
-        self.choose(self.working)
-        self.working &= self.in_use
+        self.working &= self.choose(self.working)
         two = not dead >> self.reference & 1 and self.working & ~dead != 1 << self.reference
         self.lacking = max(0, self.lacking - 1) if two else self.overlap + 1
         return not self.lacking
@@ -84,8 +83,8 @@ cdef class MicrophoneCheck:
                 if self.doubted[mic] < self.patience:
                     self.reference = mic
 
-    cdef void choose(self, int working) noexcept nogil:
-        """Fill `chosen` and `in_use`. After the reference, each is the one whose
+    cdef int choose(self, int working) noexcept nogil:
+        """Fill `chosen`, and return a bit for each. After the reference, each is the one whose
         number is farthest from those before it, and one that does not work is the last resort."""
         cdef int _row, mic, other, merit, most, best = 0, row = 0, taken = 1 << self.reference
         for _row in range(1, self.rows):
@@ -102,7 +101,7 @@ cdef class MicrophoneCheck:
         for mic in range(self.mics):
             if taken >> mic & 1:
                 self.chosen[row], row = mic, row + 1
-        self.in_use = taken
+        return taken
 
     cdef bint is_copy(self, float** re, float** im, int mic, float least) noexcept nogil:
         """Of the reference: whether their difference has less than the `least` power."""
